@@ -1,0 +1,1 @@
+"""Reading, physics, storage and models. Private: the public API is `solarlake`."""

@@ -1,0 +1,144 @@
+"""What `solarlake.toml` may say."""
+
+import re
+import tomllib
+from datetime import timedelta
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePosixPath
+from typing import Annotated, Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from warehouse.errors import SolarlakeError
+from warehouse.solar.units import unit
+
+Label = Literal["start", "middle", "end"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Share = Annotated[float, Field(ge=0, le=1)]
+Text = Annotated[str, Field(min_length=1)]
+Column = Text | Annotated[int, Field(ge=1)]  # a header, or a position counted from 1
+
+
+def fixed_offset(clock: str) -> timedelta | None:
+    """How far a clock such as `UTC+1` or `-03:30` is ahead of UTC; None for any other kind."""
+    match = re.fullmatch(r"(?:UTC|GMT|UT)|(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", clock.upper())
+    if match is None:
+        return None
+    sign, hours, minutes = match.groups()
+    return timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
+
+
+def _clock(text: str) -> str:
+    if text == "solar" or fixed_offset(text) is not None or text in available_timezones():
+        return text
+    raise ValueError("use UTC, a fixed offset such as UTC+1, a zone such as Europe/Madrid, or solar")
+
+
+def _unit(text: str) -> str:
+    unit(text)
+    return text
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Station(Section):
+    """A station's place. It overrides every station list."""
+
+    id: Text
+    name: str | None = None
+    network: str | None = None
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    altitude_m: float | None = None
+    under_cover: bool | None = None
+
+    @model_validator(mode="after")
+    def _whole_position(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude")
+        return self
+
+
+class Plane(Section):
+    column: Column
+    tilt_deg: Annotated[float, Field(ge=0, le=180)]
+    azimuth_deg: Annotated[float, Field(ge=0, le=360)]
+
+
+class Layout(Section):
+    """What the files that match `files` do not say themselves."""
+
+    files: Text
+    station: Text | None = None
+    time: Column | list[Column] | None = None
+    time_format: str | None = None
+    clock: Annotated[str, AfterValidator(_clock)] | None = None
+    label: Label | None = None
+    step_minutes: Annotated[float, Field(ge=1 / 60, le=1440)] | None = None
+    unit: Annotated[str, AfterValidator(_unit)] | None = None
+    factor: Annotated[float, Field(gt=0)] = 1.0
+    columns: dict[Literal["ghi", "dhi", "dni", "sunshine"], Column] = {}
+    planes: list[Plane] = []
+    missing: list[float] = []
+    array_id: int | None = None
+    date_order: DateOrder | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+
+    def matches(self, name: str) -> bool:
+        """By the file's own name, in any case, with or without `.gz`."""
+        base = PurePosixPath(name).name.lower()
+        return any(fnmatchcase(each, self.files.lower()) for each in (base, base.removesuffix(".gz")))
+
+
+class Gate(Section):
+    """When a batch is blocked."""
+
+    max_impossible_share: Share = 0.5
+    max_conflicts: Annotated[int, Field(ge=0)] = 0
+    max_night_share: Share = 0.02
+    min_clearness: Share = 0.25
+    max_clearness: Annotated[float, Field(gt=0)] = 1.0
+
+
+class Settings(Section):
+    station: list[Station] = []
+    layout: list[Layout] = []
+    gate: Gate = Gate()
+    attach_km: Annotated[float, Field(ge=0, le=500)] = 5.0
+
+    @model_validator(mode="after")
+    def _stations_once(self) -> Self:
+        seen: set[str] = set()
+        for station in self.station:
+            if station.id in seen:
+                raise ValueError(f"station {station.id!r} has two [[station]] blocks; keep one")
+            seen.add(station.id)
+        return self
+
+
+def load_settings(path: Path) -> Settings:
+    if not path.exists():
+        return Settings()
+    try:
+        return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except UnicodeDecodeError:
+        raise SolarlakeError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SolarlakeError(f"{path} is not valid TOML: {error}. Mend that line.") from None
+    except ValidationError as error:
+        lines = [f"  {_where(each['loc'])}: {_why(each['type'], each['msg'])}" for each in error.errors()]
+        raise SolarlakeError("\n".join([f"{path} has settings to mend:", *lines])) from None
+
+
+def _where(location: tuple[int | str, ...]) -> str:
+    return " ".join(f"#{step + 1}" if isinstance(step, int) else step for step in location) or "the file"
+
+
+def _why(kind: str, message: str) -> str:
+    if kind == "extra_forbidden":
+        return "no such setting; check its spelling"
+    return message.removeprefix("Value error, ")

@@ -1,0 +1,67 @@
+"""Direct normal irradiation from monthly means of global irradiation.
+
+The chain of García Segura (master's thesis, Universidad de Valladolid, 2016): a monthly diffuse
+fraction, the hourly shapes of Liu–Jordan (diffuse) and Collares-Pereira–Rabl (global) on the 15th of
+each month, and DNI = (global − diffuse) / cos(zenith). Its own simple astronomy is kept, so that the
+published figures are reproduced.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from warehouse.solar.arrays import MONTH_DAYS, Floats
+
+WHOLE_HOURS = np.arange(24.0)
+_MID_MONTH = np.cumsum(MONTH_DAYS) - MONTH_DAYS + 15
+
+
+@dataclass(frozen=True)
+class MeanDays:
+    """The mean day of each month. Arrays are (site, month), and `dni_w_m2` is (site, month, time)."""
+
+    toa_kwh_m2: Floats
+    kt: Floats
+    kd: Floats
+    dni_w_m2: Floats
+
+    @property
+    def dni_kwh_m2(self) -> Floats:
+        return np.asarray(self.dni_w_m2.mean(axis=-1) * 24 / 1000)
+
+    @property
+    def annual_dni_kwh_m2(self) -> Floats:
+        return np.asarray(self.dni_kwh_m2 @ MONTH_DAYS)
+
+
+def page(kt: Floats) -> Floats:
+    """Page's monthly diffuse fraction."""
+    return 1 - 1.13 * kt
+
+
+def mean_days(
+    latitude: Floats,
+    ghi_kwh_m2_day: Floats,
+    diffuse_fraction: Callable[[Floats], Floats] = page,
+    solar_hours: Floats = WHOLE_HOURS,
+) -> MeanDays:
+    """Split twelve monthly means a site. `solar_hours` must cover the day evenly."""
+    phi = np.radians(latitude)[:, None]
+    declination = np.radians(23.45) * np.sin(2 * np.pi * (_MID_MONTH + 284) / 365)
+    eccentricity = 1 + 0.033 * np.cos(2 * np.pi * _MID_MONTH / 365)
+    a, b = np.sin(phi) * np.sin(declination), np.cos(phi) * np.cos(declination)
+    sunset = np.arccos(np.clip(-a / b, -1, 1))
+    # The day's integral of cos(zenith): b (sin ωs − ωs cos ωs), in a form that holds in polar day too.
+    daylight = b * np.sin(sunset) + a * sunset
+    toa = 24 / np.pi * 1.367 * eccentricity * daylight
+    kt = np.divide(ghi_kwh_m2_day, toa, out=np.zeros_like(toa), where=toa > 0)
+    kd = np.clip(diffuse_fraction(kt), 0, 1)
+
+    cos_hour = np.cos(np.radians(15 * (solar_hours - 12)))
+    swing = np.sin(sunset - 1.047)[..., None]
+    global_over_diffuse_shape = 0.409 + 0.5016 * swing + (0.6609 - 0.4767 * swing) * cos_hour
+    # The diffuse shape is (π/24) cos(zenith) / daylight, so cos(zenith) cancels in the DNI.
+    dni = 1367 * (eccentricity * kt)[..., None] * np.maximum(global_over_diffuse_shape - kd[..., None], 0)
+    sun_up = a[..., None] + b[..., None] * cos_hour > 0
+    return MeanDays(toa, kt, kd, np.where(sun_up, dni, 0.0))

@@ -1,0 +1,13 @@
+"""Distances on the Earth, taken as a sphere."""
+
+import numpy as np
+
+from warehouse.solar.arrays import Floats
+
+RADIUS_KM = 6371.0
+
+
+def positions_km(latitude: Floats, longitude: Floats) -> Floats:
+    """Points in space, a row each. Their distance is within 0.1 % of that over the ground up to 900 km."""
+    phi, lam = np.radians(latitude), np.radians(longitude)
+    return np.asarray(RADIUS_KM * np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)]))

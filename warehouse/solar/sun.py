@@ -1,0 +1,108 @@
+"""Where the sun is over an interval.
+
+NREL's SPA (Reda and Andreas, 2004, through pvlib) is evaluated once a day and shared by all stations.
+Declination and the equation of time are interpolated between days, within 0.002°, and the cosine of
+the zenith angle is integrated over each interval in closed form. Refraction is left out. Times are
+seconds since 1970 in UTC.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from warehouse.solar.arrays import Floats, Integers
+
+SOLAR_CONSTANT_W_M2 = 1366.1  # ASTM E490, as in pvlib
+DAY_S = 86400.0
+_BLOCK_DAYS = 2048
+_TURN = 2 * np.pi
+
+
+@cache
+def _block(index: int) -> Floats:
+    """Declination, equation of time (both in radians) and normal irradiance, at 00:00 UTC of each day."""
+    from pvlib import spa
+
+    seconds = (index * _BLOCK_DAYS + np.arange(_BLOCK_DAYS)) * DAY_S
+    place = (seconds, 0, 0, 0, 1013.25, 12, 67.0, 0.5667, 1)
+    sidereal, ascension, declination = spa.solar_position_numpy(*place, sst=True)
+    (distance,) = spa.solar_position_numpy(*place, esd=True)
+    equation = (sidereal - ascension) % 360 - 180
+    return np.array([np.radians(declination), np.radians(equation), SOLAR_CONSTANT_W_M2 / distance**2])
+
+
+def _ephemeris(seconds: Floats) -> tuple[Floats, Floats, Floats]:
+    if seconds.size == 0:
+        return seconds, seconds, seconds
+    days = seconds / DAY_S
+    first, last = int(days.min() // _BLOCK_DAYS), int((days.max() + 1) // _BLOCK_DAYS)
+    grid = np.hstack([_block(index) for index in range(first, last + 1)])
+    whole = np.floor(days)
+    part, at = days - whole, whole.astype(np.intp) - first * _BLOCK_DAYS
+    declination, equation, normal = (row[at] + np.diff(row)[at] * part for row in grid)
+    return declination, equation, normal
+
+
+def solar_to_utc(solar_s: Floats, longitude: Floats | float) -> Floats:
+    """The instants at which a true solar clock shows `solar_s`."""
+    mean = solar_s - np.asarray(longitude) * 240
+    return np.asarray(mean - _ephemeris(mean)[1] / _TURN * DAY_S)
+
+
+@dataclass(frozen=True)
+class Sun:
+    """The sun over intervals."""
+
+    cos_zenith: Floats  # mean over the interval, counting 0 while the sun is down
+    sunlit: Floats  # share of the interval with the sun up
+    normal_w_m2: Floats  # extraterrestrial irradiance facing the sun
+    hour_angle: Floats  # at the middle, in radians, negative in the morning
+    declination: Floats  # radians
+
+    @property
+    def toa_w_m2(self) -> Floats:
+        """Mean extraterrestrial irradiance on the horizontal."""
+        return self.normal_w_m2 * self.cos_zenith
+
+
+def over(start_s: Floats, end_s: Floats, latitude: Floats | float, longitude: Floats | float) -> Sun:
+    """The sun over intervals of a day or less."""
+    middle = (start_s + end_s) / 2
+    declination, equation, normal = _ephemeris(middle)
+    turns = middle / DAY_S + np.asarray(longitude) / 360 + equation / _TURN
+    hour_angle = (turns - np.floor(turns) - 0.5) * _TURN
+    half = (end_s - start_s) * (np.pi / DAY_S)
+
+    # cos(zenith) = a + b cos(hour angle)
+    phi, sine = np.radians(latitude), np.sin(declination)
+    a, b = np.sin(phi) * sine, np.cos(phi) * np.sqrt(1 - sine * sine)
+    sunset = np.arccos(np.clip(-a / b, -1, 1))
+
+    def daylight(begin: Floats, end: Floats, rows: slice | Integers) -> tuple[Floats, Floats]:
+        limit = sunset[rows]
+        begin, end = np.clip(begin, -limit, limit), np.clip(end, -limit, limit)
+        return end - begin, np.sin(end) - np.sin(begin)
+
+    lit, sines = daylight(hour_angle - half, hour_angle + half, slice(None))
+    # An interval that crosses midnight also takes light from the day before or after.
+    crossing = np.flatnonzero(np.abs(hour_angle) + half > np.pi)
+    other = hour_angle[crossing] - np.sign(hour_angle[crossing]) * _TURN
+    more_lit, more_sines = daylight(other - half[crossing], other + half[crossing], crossing)
+    lit[crossing] += more_lit
+    sines[crossing] += more_sines
+    cos_zenith = np.maximum(a * lit + b * sines, 0) / (2 * half)
+    return Sun(cos_zenith, lit / (2 * half), normal, hour_angle, declination)
+
+
+def over_days(day: Floats, latitude: Floats | float, longitude: Floats | float) -> Sun:
+    """The sun over mean solar days, numbered from 1970."""
+    start = day * DAY_S - np.asarray(longitude) * 240
+    return over(start, start + DAY_S, latitude, longitude)
+
+
+def azimuth_deg(hour_angle: Floats, declination: Floats, latitude: Floats | float) -> Floats:
+    """Clockwise from north."""
+    phi = np.radians(latitude)
+    south = np.cos(hour_angle) * np.sin(phi) - np.tan(declination) * np.cos(phi)
+    return np.asarray(np.degrees(np.arctan2(np.sin(hour_angle), south)) + 180)

@@ -1,0 +1,231 @@
+"""One plain file as readers see it: its opening lines, its JSON, or the table under a header."""
+
+import csv
+import json
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePosixPath
+from typing import Any
+
+import polars as pl
+
+from warehouse.errors import Refused
+from warehouse.settings import Layout
+from warehouse.sources.table import Table
+from warehouse.sources.text import check_line_length, fold
+
+HEAD_LINES = 150
+SEPARATORS = (";", "\t", ",", "|", " ")
+NO_LAYOUT = Layout(files="*")
+
+Wanted = Callable[[list[str]], bool]
+_NUMBER = re.compile(r"[\s\"]*[-+]?\d[\d.,]*[\s\"]*")
+
+
+def having(*names: str) -> Wanted:
+    """Accepts a header that has all these columns, in any spelling."""
+    folded = {fold(name) for name in names}
+    return folded.issubset
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return line.split()
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
+    except csv.Error:
+        return []
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int  # counted from 0
+    separator: str
+    cells: list[str]
+    names: list[str]
+
+
+class Document:
+    def __init__(self, path: str, text: bytes, layout: Layout | None) -> None:
+        self.name = PurePosixPath(path).name
+        self.text = text
+        self.layout = layout or NO_LAYOUT
+        self.notes: list[str] = []
+        if self.json is None:
+            check_line_length(text)
+
+    @cached_property
+    def json(self) -> Any:
+        """The parsed content, or None if this is not JSON."""
+        if not re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', self.text[:2000]):
+            return None
+        try:
+            return json.loads(self.text)
+        except (ValueError, RecursionError) as error:
+            raise Refused(f"its JSON is truncated or damaged ({error}). Download it again.") from None
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The opening lines."""
+        if self.json is not None:
+            return []
+        return self.text[: 1 << 17].decode(errors="replace").split("\n", HEAD_LINES)[:HEAD_LINES]
+
+    @cached_property
+    def prose(self) -> str:
+        """The opening lines in lower case, without the quotes and separators that a spreadsheet adds."""
+        lines = "\n".join(line.strip(",;| \t") for line in self.head).lower().replace('"', "")
+        return lines.replace("\t", " ").replace(";", " ").replace("|", " ")
+
+    def stated(self, label: str) -> float | None:
+        """The number that follows a label (a pattern, in lower case) on one of the opening lines."""
+        match = re.search(rf"{label}[ :,=]*([-+]?\d+(?:[.,]\d+)?)", self.prose)
+        return float(match[1].replace(",", ".")) if match else None
+
+    @cached_property
+    def headers(self) -> list[Header]:
+        """Every way to read an opening line as a header. The search ends a few lines into the data."""
+        found, data_lines = [], 0
+        for number, line in enumerate(self.head):
+            if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line)) + 8 and '"5"' not in line:
+                data_lines += 1
+                if data_lines > 8:
+                    break
+            for separator in SEPARATORS:
+                if separator in line:
+                    cells = split(_unpadded(line, separator).lstrip("# "), separator)
+                    while cells and not cells[-1]:
+                        cells.pop()
+                    found.append(Header(number, separator, cells, [fold(cell) for cell in cells]))
+        return found
+
+    def header(self, wanted: Wanted) -> Header | None:
+        return next((header for header in self.headers if wanted(header.names)), None)
+
+    def table(self, wanted: Wanted, skip: int = 0, legend: bool = False) -> Table | None:
+        """The table, in text or as JSON records, whose folded column names `wanted` accepts.
+
+        `skip` lines under the header are not data. With `legend`, nor is the prose after the last row.
+        """
+        if self.json is not None:
+            table = self.records(self.json)
+            return table if table and wanted(table.names) else None
+        header = self.header(wanted)
+        if header is None:
+            return None
+        return self.table_at(header.line + 1 + skip, header.separator, header.cells, legend)
+
+    def records(self, records: Any) -> Table | None:
+        """A JSON list of objects, bare or in the envelope `datos`, as a table."""
+        if isinstance(records, dict):
+            records = next((value for key, value in records.items() if fold(key) == "datos"), None)
+        if not isinstance(records, list) or not records or not all(isinstance(r, dict) for r in records):
+            return None
+        header = list(dict.fromkeys(key for record in records for key in record))
+        columns = {
+            str(at): [None if (cell := record.get(key)) is None else str(cell) for record in records]
+            for at, key in enumerate(header)
+        }
+        cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
+        lines = pl.int_range(1, len(records) + 1, eager=True)
+        return Table(header, cells, lines, self.layout, self.notes, noun="record")
+
+    def table_at(self, first: int, separator: str, header: Sequence[str], legend: bool = False) -> Table:
+        """The rows from line `first` (counted from 0) on."""
+        start = 0
+        for _ in range(first):
+            start = self.text.find(b"\n", start) + 1 or len(self.text)
+        body, width = self.text[start:], len(header)
+        if separator == " ":
+            body, separator = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]+", b" ", body)), " "
+        elif separator != "," and body[: body.find(b"\n")].endswith((b",", b'"')):
+            body = _unpadded_body(body, separator)
+        if legend:
+            body = _without_legend(body)
+        elif not body.endswith(b"\n"):
+            _check_last_line(body, separator, first)
+
+        cells = _read_cells(body, separator, width + 2, first)
+        lines = pl.int_range(first + 1, first + 1 + cells.height, eager=True)
+        table = Table(header, cells, lines, self.layout, self.notes)
+        if cells.to_series(0).has_nulls() or cells.to_series(0).str.len_bytes().min() in (0, 1):
+            table.keep(cells.select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series())
+        if any(column.null_count() < cells.height for column in cells.get_columns()[width:]):
+            # Cells past the header mean that the others may have slid, as after a stray decimal comma.
+            spill = pl.any_horizontal(pl.nth(width, width + 1).str.strip_chars(" ,") != "")
+            long = table.cells.select(spill.fill_null(False)).to_series()
+            table.report(long, "more cells than the header has")
+            table.keep(~long)
+        return table
+
+
+def _unpadded(line: str, separator: str) -> str:
+    """A line as it was before a spreadsheet took it for one cell, or padded it with commas."""
+    if separator != ",":
+        line = line.rstrip(",")
+        if line.count('"') == 2 and line.startswith('"') and line.endswith('"'):
+            return line[1:-1]
+    return line
+
+
+def _unpadded_body(body: bytes, separator: str) -> bytes:
+    body = re.sub(rb"(?m),+$", b"", body)
+    mark = re.escape(separator.encode())
+    return re.sub(rb'(?m)^"([^"\n]*' + mark + rb'[^"\n]*)"$', rb"\1", body)
+
+
+def _without_legend(body: bytes) -> bytes:
+    lines = body.split(b"\n")
+    if lines[-1].lstrip(b'" ')[:1].isdigit():
+        raise Refused("it is truncated: it stops within the table, before the legend. Download it again.")
+    while lines and not lines[-1].lstrip(b'" ')[:1].isdigit():
+        lines.pop()
+    return b"\n".join([*lines, b""])
+
+
+def _check_last_line(body: bytes, separator: str, first: int) -> None:
+    """Refuse a file whose unterminated last line was plainly cut: its last number may be half of one."""
+    *before, last = (split(line, separator) for line in body[-20_000:].decode(errors="replace").split("\n"))
+    before = [cells for cells in before[-40:] if any(cells)][len(body) > 20_000 :]
+    if not before or not any(last):
+        return
+    cut = len(last) < min(len(cells) for cells in before)
+    ends = [cells[-1] for cells in before]
+    if not cut and len(ends) >= 3 and all(_NUMBER.fullmatch(cell) for cell in ends):
+        decimals = {len(re.split("[.,]", cell + ".")[1]) for cell in ends}
+        cut = len(decimals) == 1 and len(re.split("[.,]", last[-1] + ".")[1]) < min(decimals)
+    if cut:
+        line = first + body.count(b"\n") + 1
+        raise Refused(f"it is truncated: it stops in the middle of line {line}. Download or copy it again.")
+
+
+def _read_cells(body: bytes, separator: str, width: int, first: int) -> pl.DataFrame:
+    """One row for each line, blank ones too, so that line numbers hold."""
+    schema = {str(at): pl.String() for at in range(width)}
+    if not body or body.isspace():
+        return pl.DataFrame(schema=schema)
+    quoted = b'"' in body
+    try:
+        cells = pl.read_csv(
+            body,
+            has_header=False,
+            separator=separator,
+            schema=schema,
+            quote_char='"' if quoted else None,
+            truncate_ragged_lines=True,
+            missing_columns="insert",
+            extra_columns="ignore",
+            encoding="utf8-lossy",
+        )
+    except pl.exceptions.PolarsError:
+        cells = None
+    if cells is None or (quoted and cells.height != body.count(b"\n") + (not body.endswith(b"\n"))):
+        lines = pl.Series(body.decode(errors="replace").split("\n"))
+        odd = (lines.str.count_matches('"', literal=True) % 2 == 1).arg_true()
+        where = f"on line {first + odd[0] + 1}" if len(odd) else "somewhere"
+        raise Refused(f"a quotation mark is left open or misplaced {where}. Mend it, or export it again.")
+    return cells

@@ -1,0 +1,66 @@
+"""Numbers with either decimal mark, told from the column as a whole."""
+
+import polars as pl
+
+from warehouse.errors import Refused
+
+ABSENT = ["", "-", "--", "---", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "#n/d", "nd", "s/d"]
+_GROUPED = {".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+$", ",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+$"}
+_OTHER = {".": ",", ",": "."}
+
+
+def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.Series | None]:
+    """The numbers, and a mask of the cells that hold something else (None if there are none)."""
+    numbers = cells.cast(pl.Float64, strict=False)
+    plain = numbers.null_count() == cells.null_count()
+    if not plain or decimal == "," or (decimal is None and _may_be_grouped(numbers)):
+        cells = cells.str.strip_chars().str.replace("−", "-", literal=True)
+        numbers = _with_point(cells, decimal).cast(pl.Float64, strict=False)
+    finite = numbers.is_finite()
+    if not finite.all():
+        numbers = numbers.set(~finite.fill_null(True), None)
+    if numbers.null_count() == cells.null_count():
+        return numbers, None
+    unreadable = (numbers.is_null() & ~cells.str.to_lowercase().is_in(ABSENT)).fill_null(False)
+    return numbers, unreadable if unreadable.any() else None
+
+
+def _may_be_grouped(numbers: pl.Series) -> bool:
+    """Whether all the large values are whole while some small ones are not, as in 987 and 1.023."""
+    large = numbers.filter((numbers >= 100) & (numbers < 1000))
+    return len(large) > 0 and bool((large == large.floor()).all())
+
+
+def _with_point(cells: pl.Series, decimal: str | None) -> pl.Series:
+    decimal = decimal or _decimal_mark(cells)
+    if decimal is None:
+        return cells.str.replace(",", ".", literal=True)
+    cell, group = pl.col(cells.name), _OTHER[decimal]
+    well_grouped = cell.str.contains(_GROUPED[group].removesuffix("$") + rf"([{decimal}]\d*)?$")
+    return (
+        cells.to_frame()
+        .select(
+            pl.when(well_grouped | ~cell.str.contains(group, literal=True)).then(
+                cell.str.replace_all(group, "", literal=True).str.replace(",", ".", literal=True)
+            )
+        )
+        .to_series()
+    )
+
+
+def _decimal_mark(cells: pl.Series) -> str | None:
+    """The decimal mark, or None where neither mark groups thousands."""
+    marked = {mark: cells.filter(cells.str.contains(mark, literal=True)) for mark in _OTHER}
+    grouped = [m for m, found in marked.items() if len(found) and found.str.contains(_GROUPED[m]).all()]
+    if len(marked["."]) and len(marked[","]):
+        for mark in _OTHER:
+            if marked[mark].str.contains(rf"^[+-]?\d+[{_OTHER[mark]}]\d{{3}}[{mark}]\d+$").any():
+                return mark
+    # A mark that always has three digits after it, beside values in the hundreds, may group thousands.
+    if grouped and cells.str.contains(rf"^\d{{3}}([{_OTHER[grouped[0]]}]\d+)?$").any():
+        example = marked[grouped[0]][0]
+        raise Refused(
+            f"in column {cells.name!r}, {example!r} could be a decimal or a number in the thousands. "
+            'Say which mark is the decimal one in its [[layout]]: decimal = "." or decimal = ",".'
+        )
+    return None

@@ -1,0 +1,87 @@
+"""Finds the reader for a file by its content. A new provider is one module and one line in `READERS`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from warehouse.errors import Refused
+from warehouse.settings import Layout
+from warehouse.sources import plain, siar
+from warehouse.sources.document import Document
+from warehouse.sources.series import Reading, Series
+from warehouse.sources.text import sheets, to_utf8
+from warehouse.sources.unpack import Member, unpack
+
+#: Each returns None for a file that is not its own. The first to return a reading, or to refuse, decides.
+READERS: tuple[Callable[[Document], Reading | None], ...] = (
+    siar.read_web_export,
+    siar.read_api_stations,
+    plain.read_stations,
+    plain.read_series,
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of one plain file. `path` goes on into archives: `year.zip/january.csv`."""
+
+    path: str
+    reading: Reading | None = None
+    refusal: str | None = None
+
+
+def read_bytes(path: str, data: bytes, layouts: Sequence[Layout] = ()) -> Iterator[Outcome]:
+    """Read a file, or each file in an archive, or each sheet of a workbook."""
+    for member in unpack(data):
+        name = path + member.inner
+        layout = next((each for whole in (name, path) for each in layouts if each.matches(whole)), None)
+        if member.refusal:
+            yield Outcome(name, refusal=member.refusal)
+        elif member.is_workbook:
+            yield from _read_workbook(name, member, layout)
+        else:
+            yield _attempt(name, name, member.data, layout)
+
+
+def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Outcome]:
+    try:
+        found = sheets(member.data)
+    except Refused as refusal:
+        return [Outcome(path, refusal=str(refusal))]
+    if layout and layout.sheet:
+        if layout.sheet not in found:
+            return [Outcome(path, refusal=f"it has no sheet {layout.sheet!r}, only {', '.join(found)}.")]
+        found = {layout.sheet: found[layout.sheet]}
+    return [
+        _attempt(f"{path}/{sheet}" if len(found) > 1 else path, path, text, layout) for sheet, text in found.items()
+    ]
+
+
+def _attempt(path: str, name: str, data: bytes, layout: Layout | None) -> Outcome:
+    try:
+        return Outcome(path, _read(Document(name, to_utf8(data), layout)))
+    except Refused as refusal:
+        return Outcome(path, refusal=str(refusal))
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, pl.exceptions.PolarsError) as error:
+        # One odd file must not stop a run over thousands.
+        cause = f"{type(error).__name__}: {error}".splitlines()[0][:200]
+        return Outcome(path, refusal=f"it is not laid out as its format should be ({cause}). Export it again.")
+
+
+def _read(document: Document) -> Reading:
+    reading = next((found for reader in READERS if (found := reader(document))), None)
+    if reading is None:
+        raise Refused("its format is not recognised. See docs/sources.md for what can be read.")
+    reading.series = [_without_empty_rows(series) for series in reading.series if series.variables]
+    if not reading.series and reading.horizon is None and (reading.places is None or not reading.authority):
+        raise Refused("it holds no irradiance or sunshine values. Export it again, with them selected.")
+    reading.notes += document.notes
+    return reading
+
+
+def _without_empty_rows(series: Series) -> Series:
+    frame, variables = series.frame, series.variables
+    if all(frame[name].has_nulls() for name in variables):
+        return replace(series, frame=frame.filter(pl.any_horizontal(pl.col(variables).is_not_null())))
+    return series

@@ -1,0 +1,120 @@
+"""Cells under a header, from text or JSON, and an account of every row that could not be read."""
+
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+
+from warehouse.errors import Refused
+from warehouse.settings import DateOrder, Layout
+from warehouse.sources.numerals import parse_numbers
+from warehouse.sources.stamps import parse_stamps, stated_order
+from warehouse.sources.text import fold
+
+#: What loggers and providers write for "no value". No irradiance is near them.
+SENTINELS = (-99.0, -99.9, -999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)
+
+Column = str | int  # a header in any spelling, or a position counted from 0
+
+
+class Table:
+    """Text cells in columns. Readers take the columns they need, and end with `rows`."""
+
+    def __init__(
+        self,
+        header: Sequence[str],
+        cells: pl.DataFrame,
+        lines: pl.Series,
+        layout: Layout,
+        notes: list[str],
+        noun: str = "line",
+    ) -> None:
+        self.header = list(header)
+        self.names = [fold(name) for name in header]
+        self.cells = cells
+        self.lines = lines
+        self._layout, self._notes, self._noun = layout, notes, noun
+        self._problems: dict[str, pl.Series] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return fold(name) in self.names
+
+    def first_of(self, *names: str) -> str | None:
+        return next((name for name in names if name in self), None)
+
+    def position(self, column: Column) -> int:
+        if isinstance(column, int):
+            if column >= len(self.header):
+                raise Refused(f"it has {len(self.header)} columns, so there is no column {column + 1}.")
+            return column
+        exact = [at for at, name in enumerate(self.header) if name == column]
+        found = exact or [at for at, name in enumerate(self.names) if name == fold(column)]
+        if not found:
+            raise Refused(f"it has no column {column!r}. Its columns are: {', '.join(self.header)[:400]}.")
+        if len(found) > 1:
+            raise Refused(f"it has {len(found)} columns named {column!r}. Rename all but the one to read.")
+        return found[0]
+
+    def raw(self, column: Column) -> pl.Series:
+        at = self.position(column)
+        return self.cells.to_series(at).alias(self.header[at] or f"column {at + 1}")
+
+    def text(self, column: Column) -> pl.Series:
+        """Trimmed, and null where empty."""
+        return self.raw(column).str.strip_chars().replace("", None)
+
+    def numbers(self, column: Column) -> pl.Series:
+        cells = self.raw(column)
+        numbers, unreadable = parse_numbers(cells, self._layout.decimal)
+        if unreadable is not None:
+            example = cells.filter(unreadable)[0][:20]
+            self.report(unreadable, f"{cells.name!r} is not a number, such as {example!r}")
+        return numbers
+
+    def measurements(self, column: Column, missing: Iterable[float] = ()) -> pl.Series:
+        """Numbers, with the marks for "no value" made null."""
+        numbers = self.numbers(column)
+        absent = numbers.is_in([*SENTINELS, *missing, *self._layout.missing])
+        return numbers.set(absent.fill_null(False), None) if absent.any() else numbers
+
+    def stamps(self, column: Column, usual: DateOrder | None = None) -> pl.DataFrame:
+        """The columns `stamp` and `offset`: see `parse_stamps`."""
+        cells = self.raw(column)
+        return parse_stamps(cells, self._layout.date_order, stated_order(cells.name) or usual)
+
+    def dates(self, column: Column, usual: DateOrder | None = None) -> pl.Series:
+        return self.stamps(column, usual)["stamp"].dt.date()
+
+    def keep(self, mask: pl.Series) -> None:
+        """Set aside rows that are no data by the format's own rules, such as a legend or a year's total."""
+        mask = mask.fill_null(False)
+        self.cells, self.lines = self.cells.filter(mask), self.lines.filter(mask)
+
+    def report(self, mask: pl.Series, reason: str) -> None:
+        self.report_lines(self.lines.filter(mask), reason)
+
+    def report_lines(self, lines: pl.Series, reason: str) -> None:
+        if len(lines):
+            self._problems[reason] = lines
+
+    def rows(self, frame: pl.DataFrame, **required: str) -> pl.DataFrame:
+        """The rows of `frame` that have the required columns. The rest are reported, with the reasons.
+
+        A file in which most rows are unreadable is not what it seems to be, and is refused.
+        """
+        lost = pl.Series([False]).new_from_index(0, frame.height)
+        for name, what in required.items():
+            if frame[name].has_nulls():
+                self.report(frame[name].is_null() & ~lost, f"no readable {what}")
+                lost |= frame[name].is_null()
+        account = [self._account(reason, lines) for reason, lines in self._problems.items()]
+        if account and pl.concat(self._problems.values()).n_unique() > max(frame.height, 1) / 2:
+            raise Refused(f"most of its rows are unreadable. {' '.join(account)} Mend them, or export it again.")
+        if frame.is_empty():
+            raise Refused("it has a header but no rows. Export it again, for a period that has data.")
+        self._notes += [note for note in account if note not in self._notes]
+        return frame.filter(~lost) if account else frame
+
+    def _account(self, reason: str, lines: pl.Series) -> str:
+        count, many = len(lines), "s" if len(lines) > 1 else ""
+        shown = ", ".join(map(str, lines.head(10))) + (f" and {count - 10} more" if count > 10 else "")
+        return f"{count} unreadable row{many} ({reason}): {self._noun}{many} {shown}."

@@ -1,0 +1,106 @@
+"""Opens zip and gzip wrappers and workbooks, in memory: no member is ever written to disk."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import IO
+
+from warehouse.errors import Refused
+
+MAX_BYTES = 2 * 1024**3
+MAX_DEPTH = 2
+MAX_MEMBERS = 50_000
+TOO_LARGE = "it is larger than 2 GB once unpacked. Split it into smaller files."
+
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
+
+
+@dataclass(frozen=True)
+class Member:
+    """A plain file, or the reason why it could not be had. `inner` is its path inside archives."""
+
+    inner: str
+    data: bytes = b""
+    refusal: str | None = None
+    is_workbook: bool = False
+
+
+def is_litter(name: str) -> bool:
+    """Hidden files, office locks and unfinished downloads: never inputs unless named one by one."""
+    parts = [part for part in PurePosixPath(name).parts if part != ".."]
+    hidden = any(part.startswith((".", "~$")) or part == "__MACOSX" for part in parts)
+    return hidden or name.lower().endswith((".part", ".crdownload", ".tmp", "thumbs.db", "desktop.ini"))
+
+
+def unpack(data: bytes) -> Iterator[Member]:
+    return _Unpacker().members("", data, 0)
+
+
+class _Unpacker:
+    """Counts what a whole file unpacks to, so that nested archives share one limit."""
+
+    def __init__(self) -> None:
+        self.room = MAX_BYTES
+
+    def members(self, inner: str, data: bytes, depth: int) -> Iterator[Member]:
+        try:
+            if data.startswith(b"\x1f\x8b"):
+                self._descend(depth)
+                yield from self.members(inner, self._gunzip(data), depth + 1)
+            elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+                yield from self._unzip(inner, data, depth)
+            else:
+                yield Member(inner, data, is_workbook=data.startswith(_OLD_WORKBOOK))
+        except Refused as refusal:
+            yield Member(inner, refusal=str(refusal))
+        except _DAMAGE as error:
+            cause = f"the archive is damaged or truncated ({error}). Download it again."
+            yield Member(inner, refusal=cause)
+
+    def _descend(self, depth: int) -> None:
+        if depth >= MAX_DEPTH:
+            raise Refused(f"it has archives nested more than {MAX_DEPTH} deep. Unpack the outer one.")
+
+    def _gunzip(self, data: bytes) -> bytes:
+        # Deflate packs at most about 1,000 to 1. Past that size, measure before holding anything.
+        if len(data) * 1100 > self.room:
+            with gzip.open(io.BytesIO(data)) as stream:
+                self._measure(stream)  # type: ignore[arg-type]
+        plain = gzip.decompress(data)
+        self.room -= len(plain)
+        return plain
+
+    def _measure(self, stream: IO[bytes]) -> None:
+        size = 0
+        while block := stream.read(1 << 22):
+            size += len(block)
+            if size > self.room:
+                raise Refused(TOO_LARGE)
+
+    def _unzip(self, inner: str, data: bytes, depth: int) -> Iterator[Member]:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            entries = [e for e in archive.infolist() if not e.is_dir() and not is_litter(e.filename)]
+            size = sum(entry.file_size for entry in archive.infolist())
+            if size > self.room:
+                raise Refused(TOO_LARGE)
+            self.room -= size
+            if _WORKBOOK_PARTS & set(archive.namelist()):
+                yield Member(inner, data, is_workbook=True)
+                return
+            self._descend(depth)
+            if not entries:
+                raise Refused("the archive is empty. Download it again.")
+            if len(entries) > MAX_MEMBERS:
+                raise Refused(f"the archive has more than {MAX_MEMBERS:,} files. Unpack it first.")
+            if any(entry.flag_bits & 1 for entry in entries):
+                raise Refused("the archive has a password. Unpack it first.")
+            for entry in sorted(entries, key=lambda entry: entry.filename):
+                with archive.open(entry) as stream:
+                    content = stream.read(entry.file_size + 1)
+                yield from self.members(f"{inner}/{entry.filename}", content, depth + 1)
