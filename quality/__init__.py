@@ -1,0 +1,1 @@
+"""Flags on values, the gate on batches, and findings over whole series."""

@@ -1,0 +1,119 @@
+"""What became of every file: the table `batches`, which decides what is published."""
+
+import polars as pl
+
+from quality.gate import BATCH, verdict_key
+from warehouse.errors import SolarlakeError
+from warehouse.models import describe
+from warehouse.sources.series import SOURCES
+from warehouse.store.journal import UNKEPT, Holdings
+from warehouse.store.keys import key_of
+from warehouse.store.store import Store
+
+ENTRY = describe(
+    "batches",
+    """One row per station and source in each held file. A list of stations, or a refused file, has one row.
+
+    path: Where the file was found; inside the home for the inbox, and going on into an archive.
+    format: The layout that was recognised.
+    status: published; blocked by the gate; waiting for the station's position; or rejected as unreadable.
+    message: The cause and the mend; for a published batch, notes such as its unreadable rows.
+    rows: Rows read that have a value.
+    first_date: The day of its first value, where values are dated.
+    last_date: The day of its last value, where values are dated.
+    release_reason: Why a user released the batch after the gate had blocked it.
+    ingest_order: Where files overlap, the higher one wins.
+    """,
+)
+
+
+def settle(store: Store) -> None:
+    """Bring `batches` and `_passed` up to date. A batch with no verdict on today's data does not pass."""
+    for source in SOURCES:
+        profile = store.table(f"_profile_{source}")
+        staged = profile.upstream == store.keys(["_placements"])
+        if not (staged and store.is_current(f"_verdicts_{source}", verdict_key(store, source))):
+            asset = f"staged_{source.replace('-', '_')}"
+            raise SolarlakeError(f"The gate has not seen the latest {source} data. Materialise {asset} with its check.")
+    holdings = Holdings(store.manifest.journal)
+    releases = [(held.sha256, *release) for held in holdings.held.values() for release in held.releases.items()]
+    upstream = store.keys(["_placements", *(f"_verdicts_{source}" for source in SOURCES)])
+    key = key_of(upstream, releases)
+    if store.is_current("batches", key):
+        return
+
+    members = store.read("_members").join(store.read("_files"), on="file", validate="m:1")
+    verdicts = pl.concat(store.read(f"_verdicts_{source}") for source in SOURCES)
+    judged = _released(_of_stations(store).join(verdicts, on=[*BATCH, "source"], how="left"), releases)
+    status = pl.col("status")
+    batches = members.join(judged.drop("sha256"), on=["file", "member"], how="left").with_columns(
+        status=pl.when(pl.col("refusal").is_not_null())
+        .then(pl.lit("rejected"))
+        .when(~pl.col("has_position"))
+        .then(pl.lit("waiting"))
+        .when(pl.col("cause").is_not_null() & pl.col("release_reason").is_null())
+        .then(pl.lit("blocked"))
+        .otherwise(pl.lit("published")),
+    )
+    store.put("_passed", key, batches.filter(status == "published").select(*BATCH, "source"), upstream)
+
+    with_series = pl.col("file").is_in(store.read("_series")["file"].implode())
+    cause = (
+        pl.when(status == "rejected")
+        .then(pl.col("refusal").str.slice(0, 1).str.to_uppercase() + pl.col("refusal").str.slice(1))
+        .when(status == "waiting")
+        .then(_WAITING)
+        .when(pl.col("release_reason").is_not_null())
+        .then("Released, though the gate said: " + pl.col("cause"))
+        .when(pl.col("station_id").is_null() & with_series & pl.col("format").str.contains("grid|regional"))
+        .then(pl.lit("No station lies in this grid yet. It will attach to any that does."))
+        .otherwise("cause")
+    )
+    public = batches.sort("order", "member", "station_id", "source").select(
+        "path",
+        pl.when(~pl.col("sha256").str.starts_with(UNKEPT)).then("sha256"),
+        "format",
+        "station_id",
+        "source",
+        "status",
+        pl.concat_str(cause, "notes", separator=" ", ignore_nulls=True).replace("", None).alias("message"),
+        "rows",
+        "first_date",
+        "last_date",
+        "release_reason",
+        ingest_order="order",
+    )
+    store.put("batches", key, public, upstream)
+
+
+_WAITING = pl.format(
+    'Station {} has no position. Add {}a table with station,name,latitude,longitude, or a [[station]] with id = "{}", '
+    "latitude and longitude in solarlake.toml. The batch then goes on by itself.",
+    "station_id",
+    pl.col("source").replace_strict({"siar": "SIAR's station list, ", "aemet": "AEMET's inventory, "}, default=""),
+    "station_id",
+)
+
+
+def _of_stations(store: Store) -> pl.DataFrame:
+    dated = pl.col("kind") == "dated"
+    return (
+        store.read("_placements")
+        .group_by(*BATCH, "source", "sha256")
+        .agg(
+            pl.col("rows").sum(),
+            has_position=pl.col("latitude").is_not_null().all(),
+            first_date=pl.col("first").filter(dated).min().dt.date(),
+            last_date=(pl.col("last").filter(dated).max() - pl.duration(seconds=1)).dt.date(),
+        )
+    )
+
+
+def _released(judged: pl.DataFrame, releases: list[tuple[str, str | None, str]]) -> pl.DataFrame:
+    reasons = pl.DataFrame(releases, schema=dict.fromkeys(("sha256", "station_id", "reason"), pl.String), orient="row")
+    whole = reasons.filter(pl.col("station_id").is_null()).select("sha256", whole="reason")
+    return (
+        judged.join(reasons, on=["sha256", "station_id"], how="left")
+        .join(whole, on="sha256", how="left")
+        .with_columns(release_reason=pl.when(pl.col("cause").is_not_null()).then(pl.coalesce("reason", "whole")))
+    )

@@ -1,0 +1,88 @@
+"""Publishing: the batches that passed, merged and flagged, station by station.
+
+A stream is one station's values from one source and product, of one kind and step, on one plane.
+`_streams` says what each is, and `_values` holds their rows.
+"""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from quality.batches import settle
+from quality.flags import flagged
+from quality.gate import BATCH
+from quality.merge import merged
+from quality.profile import placed
+from warehouse.ingest.rows import SLICE_ROWS, slices
+from warehouse.models import grouped
+from warehouse.progress import track
+from warehouse.sources.series import DEVIATIONS, VARIABLES
+from warehouse.store.keys import key_of
+from warehouse.store.store import Store
+
+_STREAM = ["source", "product", "kind", "step", "tilt_deg", "azimuth_deg", "mounting"]
+_SUN = ["toa_w_m2", "sunlit", "day_toa_w_m2", "day_sunlit"]
+_MASKS = [f"{variable}_{mask}" for variable in VARIABLES for mask in ("failed", "tested")]
+
+
+def publish(store: Store) -> None:
+    settle(store)
+    placements = (
+        placed(store)
+        .join(store.read("_passed"), on=[*BATCH, "source"], how="semi")
+        .sort("station_id", "order", "member", "series")
+        .with_row_index("rank")
+        .with_columns(stream=pl.struct("station_id", *_STREAM).rank("dense").cast(pl.UInt32))
+        .with_columns(number=(pl.col("stream") - pl.col("stream").min().over("station_id")).cast(pl.Int32))
+    )
+    stations = placements.group_by("station_id", maintain_order=True).agg(
+        pl.concat_str("staged", "key").str.join(), pl.col("rows").sum()
+    )
+    keys = {station: key_of(content) for station, content, _ in stations.rows()}
+    upstream = store.keys(["_passed"])
+
+    def of(stale: list[str]) -> pl.DataFrame:
+        return placements.filter(pl.col("station_id").is_in(pl.Series(stale, dtype=pl.String).implode()))
+
+    def values(stale: list[str]) -> Iterator[pl.DataFrame]:
+        sizes = dict(stations.select("station_id", "rows").rows())
+        groups = grouped({station: sizes[station] for station in stale}, SLICE_ROWS)
+        for group in track(groups, "Flagging values", len(groups)):
+            yield from _values(store, of(group))
+
+    def streams(stale: list[str]) -> list[pl.DataFrame]:
+        found = of(stale).select("station_id", pl.col("number").alias("stream"), *_STREAM)
+        return [found.unique().sort("station_id", "stream")]
+
+    store.update("_values", keys, values, upstream=upstream)
+    store.update("_streams", keys, streams, upstream=upstream)
+
+
+def _values(store: Store, placements: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    placements = placements.with_columns(placement=pl.int_range(pl.len(), dtype=pl.UInt32))
+    rank = pl.col("rank")
+
+    def looked_up(column: str) -> pl.Expr:
+        return pl.lit(placements[column]).gather(rank).alias(column)
+
+    for rows in slices(store, placements):
+        rows = rows.rename({"placement": "rank"}).with_columns(looked_up("stream"))
+        rows = flagged(merged(rows))
+        others = pl.lit(None, pl.String)
+        if rows["other_ranks"].count():
+            hashes = pl.element().replace_strict(dict(enumerate(placements["sha256"])), return_dtype=pl.String)
+            others = pl.col("other_ranks").list.eval(hashes).list.sort().list.join(",").replace("", None)
+        yield rows.select(
+            looked_up("station_id"),
+            looked_up("number").alias("stream"),
+            "start",
+            "end",
+            "date",
+            *VARIABLES,
+            *DEVIATIONS,
+            "years",
+            pl.col(_SUN).cast(pl.Float32),
+            *_MASKS,
+            looked_up("sha256"),
+            other_sha256=others,
+        )

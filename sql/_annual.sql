@@ -1,0 +1,30 @@
+-- One row per station, source, product and irradiance: the long-term annual total that the source reports.
+-- Its own annual figure counts first; otherwise twelve normals are added up.
+
+WITH own AS (
+    UNPIVOT (
+        SELECT
+            station_id, source, product, years::INTEGER AS years,
+            CASE WHEN ghi_failed = 0 THEN round(ghi * 8.76, 9) END AS ghi,
+            CASE WHEN dhi_failed = 0 THEN round(dhi * 8.76, 9) END AS dhi,
+            CASE WHEN dni_failed = 0 THEN round(dni * 8.76, 9) END AS dni
+        FROM _values
+        JOIN _streams USING (station_id, stream)
+        WHERE kind = 'long_term' AND mounting IS NULL
+    ) ON ghi, dhi, dni INTO NAME variable VALUE value
+),
+
+added AS (
+    SELECT station_id, source, product, variable, basis, min(years) AS years, total(value * days_in(month)) AS value
+    FROM _normals
+    WHERE variable <> 'sunshine'
+    GROUP BY station_id, source, product, variable, basis
+    HAVING count(*) = 12
+)
+
+SELECT station_id, source, product, variable, 'provider' AS basis, years, value FROM own
+UNION ALL
+SELECT station_id, source, product, variable, basis, years, value
+FROM added
+ANTI JOIN own USING (station_id, source, product, variable)
+ORDER BY ALL

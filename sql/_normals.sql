@@ -1,0 +1,67 @@
+-- One row per station, source, product, variable and calendar month: its long-term mean day.
+-- A variable takes all its months from one basis: the one that covers the most months, and between
+-- equals the provider's normals, then dated months, then a typical year.
+
+WITH undated AS (
+    SELECT
+        station_id, source, product, kind, month(date)::INTEGER AS month, years,
+        epoch(v."end" - v.start) / 3600 AS hours, toa_w_m2,
+        unnest([
+            {variable: 'ghi', value: CASE WHEN ghi_failed = 0 THEN ghi * 0.024 END, sd: ghi_sd * 0.024},
+            {variable: 'dhi', value: CASE WHEN dhi_failed = 0 THEN dhi * 0.024 END, sd: dhi_sd * 0.024},
+            {variable: 'dni', value: CASE WHEN dni_failed = 0 THEN dni * 0.024 END, sd: dni_sd * 0.024},
+            {variable: 'sunshine', value: CASE WHEN sunshine_failed = 0 THEN sunshine * 24 / hours END, sd: NULL}
+        ], recursive := true)
+    FROM _values AS v
+    JOIN _streams USING (station_id, stream)
+    WHERE kind IN ('normals', 'typical') AND mounting IS NULL
+),
+
+dated AS (
+    UNPIVOT (
+        SELECT
+            station_id, source, product, month, toa_kwh_m2_day,
+            ghi_kwh_m2_day AS ghi, dhi_kwh_m2_day AS dhi, dni_kwh_m2_day AS dni, sunshine_h_day AS sunshine
+        FROM monthly
+    ) ON ghi, dhi, dni, sunshine INTO NAME variable VALUE value
+),
+
+candidates AS (
+    SELECT
+        station_id, source, product, variable, month, 'provider' AS basis, 1 AS precedence,
+        value, sd, years::INTEGER AS years, toa_w_m2::DOUBLE * 0.024 AS toa
+    FROM undated
+    WHERE kind = 'normals' AND value IS NOT NULL
+    UNION ALL
+    SELECT
+        station_id, source, product, variable, month, 'months', 2,
+        average(value), deviation(value), count(*)::INTEGER, average(toa_kwh_m2_day)
+    FROM dated
+    GROUP BY station_id, source, product, variable, month
+    UNION ALL
+    -- Values flagged in a typical year are filled at the month's clearness, as a day's are.
+    SELECT
+        station_id, source, product, variable, month, 'typical year', 3,
+        total(greatest(value, 0) * (value IS NOT NULL)::INTEGER * hours) / total(hours) / coalesce(covered, 1),
+        NULL, NULL, total(toa_w_m2 * hours) / total(hours) * 0.024
+    FROM (
+        SELECT
+            *,
+            ratio(sum((toa_w_m2 * 1e3)::BIGINT) FILTER (value IS NOT NULL) OVER w, sum((toa_w_m2 * 1e3)::BIGINT) OVER w) AS covered
+        FROM undated
+        WHERE kind = 'typical'
+        WINDOW w AS (PARTITION BY station_id, source, product, variable, month)
+    )
+    GROUP BY station_id, source, product, variable, month, covered
+    HAVING count(value) > 0 AND coalesce(covered, 1) >= 0.9 AND total(hours) >= 0.9 * 24 * days_in(month)
+),
+
+counted AS (
+    SELECT *, count(*) OVER (PARTITION BY station_id, source, product, variable, basis) AS months
+    FROM candidates
+)
+
+SELECT station_id, source, product, variable, month, basis, value, sd, years, toa
+FROM counted
+QUALIFY rank() OVER (PARTITION BY station_id, source, product, variable ORDER BY months DESC, precedence) = 1
+ORDER BY ALL

@@ -1,0 +1,28 @@
+-- One row per station, source, product and calendar month: the long-term mean day.
+-- ghi_sd_kwh_m2_day: Standard deviation of global between years, or as the provider states it, kWh/m² a day.
+-- dhi_sd_kwh_m2_day: The same for diffuse.
+-- dni_sd_kwh_m2_day: The same for direct normal.
+-- years: Years behind the mean, for the first of ghi, dni, dhi and sunshine that the row has; null if not stated.
+-- basis: For that variable: provider (its own normals), months (the table monthly) or typical year.
+
+WITH ranked AS (
+    SELECT *, list_position(['ghi', 'dni', 'dhi', 'sunshine'], variable) AS precedence
+    FROM _normals
+)
+
+SELECT
+    station_id, source, product, month,
+    max(value) FILTER (variable = 'ghi') AS ghi_kwh_m2_day,
+    max(value) FILTER (variable = 'dhi') AS dhi_kwh_m2_day,
+    max(value) FILTER (variable = 'dni') AS dni_kwh_m2_day,
+    max(value) FILTER (variable = 'sunshine') AS sunshine_h_day,
+    max(sd) FILTER (variable = 'ghi') AS ghi_sd_kwh_m2_day,
+    max(sd) FILTER (variable = 'dhi') AS dhi_sd_kwh_m2_day,
+    max(sd) FILTER (variable = 'dni') AS dni_sd_kwh_m2_day,
+    ratio(ghi_kwh_m2_day, arg_min(toa, precedence)) AS kt,
+    ratio(dhi_kwh_m2_day, ghi_kwh_m2_day) AS kd,
+    arg_min_null(ranked.years, precedence) AS years,
+    arg_min(ranked.basis, precedence) AS basis
+FROM ranked
+GROUP BY station_id, source, product, month
+ORDER BY station_id, source, product, month

@@ -1,0 +1,12 @@
+-- One row per station, source, product, plane and interval of global irradiance on a tilted plane.
+-- scope: view
+
+SELECT
+    station_id, source, product, step, v.start AS start_utc, v."end" AS end_utc,
+    mounting, tilt_deg, azimuth_deg, gti AS gti_w_m2,
+    flag_names(gti_failed) AS gti_flags,
+    flag_names(gti_tested - gti_failed) AS gti_passed,
+    sha256
+FROM _values AS v
+JOIN _streams USING (station_id, stream)
+WHERE kind = 'dated' AND mounting IS NOT NULL

@@ -1,0 +1,20 @@
+-- One row per station, variable, period and pair of sources: how far the estimate is from the reference.
+-- Stations under cover are left out.
+-- error_pct: 100 (estimate − reference) / reference, on their means over the pairs.
+-- basis: shared periods (the same dates on both sides), or normals (long-term means, of years that may differ).
+-- n: Days, months or years compared.
+-- estimate_kwh_m2: The estimate's mean, kWh/m²: a day's for periods day and month, a year's for year.
+-- reference_kwh_m2: The reference's mean, in the same unit.
+-- first_date: Start of the first shared period.
+-- last_date: Start of the last shared period.
+
+SELECT
+    station_id, variable, period, estimate, reference,
+    100 * ratio(x - y, y) AS error_pct,
+    100 * ratio(sqrt(squared * n), y) AS rmse_pct,
+    pearson(n, x, y, xx, yy, xy) AS r,
+    basis, n, x / n AS estimate_kwh_m2, y / n AS reference_kwh_m2, first_date, last_date,
+    estimate_source, estimate_product, reference_source, reference_product
+FROM _comparisons
+ORDER BY station_id, variable, period, estimate, reference, basis,
+    estimate_source, estimate_product, reference_source, reference_product

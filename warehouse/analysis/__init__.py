@@ -1,0 +1,1 @@
+"""Fits and estimates on frames."""

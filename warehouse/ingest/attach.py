@@ -1,0 +1,100 @@
+"""Satellite points and grids, attached to the stations that they cover.
+
+The result depends on what is held, not on what came first.
+"""
+
+import numpy as np
+import polars as pl
+
+from warehouse.solar.earth import positions_km
+from warehouse.store.store import Store
+
+_SAME_DATA = ["station_id", "source", "product", "kind", "step", "tilt_deg", "azimuth_deg", "mounting"]
+_PLACE = ["latitude", "longitude"]
+
+
+def attach(store: Store, stations: pl.DataFrame, series: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The stations with any new sites, and `series` once for each station that it is attached to."""
+    series = series.drop("station_id")
+    points, grids = series.filter(pl.col("latitude").is_not_null()), series.drop_nulls("grid_height_deg")
+    within_km = store.settings.attach_km
+    spots = pl.concat([frame.select(*_PLACE, "altitude_m") for frame in (points, store.read("_horizons"))])
+    stations = pl.concat([stations, _sites(stations.drop_nulls(_PLACE), spots, within_km)], how="diagonal")
+    stations = stations.unique("station_id", keep="first", maintain_order=True)
+    placed = stations.drop_nulls(_PLACE).select("station_id", *_PLACE)
+
+    pairs = pl.concat([near(placed, points, within_km), _in_cell(placed, points)]).unique()
+    nearest = pl.col("distance_km") == pl.col("distance_km").min().over(_SAME_DATA)
+    at_points = points.join(pairs, on=_PLACE).filter(nearest)
+    return stations, pl.concat([at_points, _in_grids(store, placed, grids)], how="diagonal")
+
+
+def near(stations: pl.DataFrame, points: pl.DataFrame, within_km: float) -> pl.DataFrame:
+    """Each point's position with each station within reach, and their `distance_km`."""
+    points = points.select(_PLACE).unique().sort(_PLACE)
+    if points.is_empty() or stations.is_empty():
+        return points.clear().with_columns(station_id=pl.lit("", pl.String), distance_km=pl.lit(0.0))
+    from scipy.spatial import KDTree
+
+    trees = [KDTree(positions_km(*frame.select(_PLACE).to_numpy().T)) for frame in (points, stations)]
+    found = trees[0].sparse_distance_matrix(trees[1], within_km + 1e-6, output_type="ndarray")
+    return points[np.array(found["i"])].with_columns(
+        station_id=stations["station_id"].gather(np.array(found["j"])), distance_km=pl.Series(found["v"].round(3))
+    )
+
+
+def _sites(stations: pl.DataFrame, spots: pl.DataFrame, within_km: float) -> pl.DataFrame:
+    """A site for each point near no station. Points near each other share one."""
+    lonely = (
+        spots.join(near(stations, spots, within_km), on=_PLACE, how="anti")
+        .group_by(_PLACE)
+        .agg(pl.col("altitude_m").max())
+        .sort(_PLACE)
+    )
+    names = [f"{latitude:.4f},{longitude:.4f}" for latitude, longitude in lonely.select(_PLACE).rows()]
+    lonely = lonely.with_columns(station_id="site:" + pl.Series(names, dtype=pl.String))
+    reach = near(lonely, lonely, within_km).rows_by_key(_PLACE)
+    covered: set[str] = set()
+    chosen = []
+    for latitude, longitude, station_id in lonely.select(*_PLACE, "station_id").rows():
+        if station_id not in covered:
+            chosen.append(station_id)
+            covered.update(other for other, _ in reach[latitude, longitude])
+    return lonely.filter(pl.col("station_id").is_in(chosen)).with_columns(
+        name="station_id", network=pl.lit("satellite"), under_cover=False
+    )
+
+
+def _in_cell(stations: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
+    """Where a point's values are its whole cell's, the stations in that cell."""
+    cells = points.drop_nulls("cell_deg").select(*_PLACE, "cell_deg").unique()
+    corner = [(pl.col(name) / pl.col("cell_deg")).floor().alias(f"{name}_cell") for name in _PLACE]
+    sized = stations.join(cells.select("cell_deg").unique(), how="cross").with_columns(corner)
+    pairs = cells.with_columns(corner).join(sized, on=["cell_deg", "latitude_cell", "longitude_cell"])
+    ends = [positions_km(*pairs.select(n + side for n in _PLACE).to_numpy().T) for side in ("", "_right")]
+    distance = pl.Series(np.linalg.norm(ends[0] - ends[1], axis=1).round(3))
+    return pairs.select(*_PLACE, "station_id", distance_km=distance)
+
+
+def _in_grids(store: Store, stations: pl.DataFrame, grids: pl.DataFrame) -> pl.DataFrame:
+    """Each grid once for each station in one of its cells, with that cell's centre."""
+    centres = ["cell_latitude", "cell_longitude"]
+    cells = (
+        store.scan("_raw", grids["file"].unique().to_list())
+        .filter(pl.col("series").is_in(grids["series"].implode()))
+        .group_by("series", *centres)
+        .agg(rows=pl.len().cast(pl.Int64))
+        .collect()
+    )
+    size = grids.select("series", "grid_height_deg", "grid_width_deg")
+    origin = cells.group_by("series").agg(south=pl.col(centres[0]).min(), west=pl.col(centres[1]).min())
+    shape = size.join(origin, on="series")
+
+    def indexed(frame: pl.DataFrame, latitude: str, longitude: str) -> pl.DataFrame:
+        row = ((pl.col(latitude) - pl.col("south")) / pl.col("grid_height_deg") + 0.5).floor()
+        column = ((pl.col(longitude) - pl.col("west")) / pl.col("grid_width_deg") + 0.5).floor()
+        return frame.with_columns(row=row.cast(pl.Int64), column=column.cast(pl.Int64))
+
+    covered = indexed(shape.join(stations, how="cross"), *_PLACE).select("series", "station_id", "row", "column")
+    found = covered.join(indexed(cells.join(shape, on="series"), *centres), on=["series", "row", "column"])
+    return grids.drop("rows").join(found.select("series", "station_id", "rows", *centres), on="series")

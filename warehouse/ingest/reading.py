@@ -1,0 +1,174 @@
+"""Reads each kept file once, into tables that know nothing yet of stations' positions.
+
+A file's reading has a key made of its content, its names and the layouts that match them. It is read
+again only when that key changes.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+import polars as pl
+
+from warehouse.errors import SolarlakeError
+from warehouse.models import grouped
+from warehouse.progress import track
+from warehouse.settings import Layout
+from warehouse.sources.registry import Outcome, read_bytes
+from warehouse.sources.series import PLACES, VALUES, Point, Reading, conform
+from warehouse.store.home import Home
+from warehouse.store.journal import Held, Holdings
+from warehouse.store.keys import key_of, number_of
+from warehouse.store.manifest import Part
+from warehouse.store.store import Store, write_part
+
+_PART_ROWS = 500_000
+_TASK_BYTES = 20_000_000
+
+_TEXT, _REAL, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
+_OF_MEMBER = {"file": _TEXT, "member": _WHOLE}
+_POINT = dict.fromkeys(("latitude", "longitude", "altitude_m", "cell_deg"), _REAL)
+SCHEMAS: dict[str, dict[str, pl.DataType]] = {
+    # One plain file: the held file itself, or one in its archive.
+    "_members": _OF_MEMBER | dict.fromkeys(("path", "format", "refusal", "notes"), _TEXT),
+    "_series": _OF_MEMBER
+    | {"series": _WHOLE, "rows": _WHOLE, "first": pl.Datetime("us"), "last": pl.Datetime("us")}
+    | dict.fromkeys(("station_id", "source", "product", "kind", "step", "mounting", "variables"), _TEXT)
+    | dict.fromkeys(("tilt_deg", "azimuth_deg", "grid_height_deg", "grid_width_deg"), _REAL)
+    | {"solar_clock": pl.Boolean()}
+    | _POINT,
+    "_places": _OF_MEMBER | {"authority": _WHOLE} | dict(PLACES),
+    "_horizons": _OF_MEMBER | _POINT | {"azimuth_deg": _REAL, "elevation_deg": _REAL},
+}
+RAW = {"file": _TEXT, "series": _WHOLE} | dict(VALUES)
+
+
+def short(sha256: str) -> str:
+    """What the internal tables call a file."""
+    return sha256[-12:]
+
+
+def read_files(store: Store) -> None:
+    """Bring `_raw`, the tables in `SCHEMAS` and `_files` up to date with the journal."""
+    held = {short(sha256): each for sha256, each in Holdings(store.manifest.journal).held.items()}
+    layouts = store.settings.layout
+    keys = {file: key_of(each.sha256, each.paths, _relevant(layouts, each, store)) for file, each in held.items()}
+    results: list[_Result] = []
+
+    def values(stale: list[str]) -> Iterator[Part | pl.DataFrame]:
+        sizes = {file: _size(store.home, held[file]) for file in stale}
+        tasks = [[held[file] for file in group] for group in grouped(sizes, _TASK_BYTES)]
+        for task in track(tasks, "Reading files", len(tasks)):
+            results.append(_read_some(store.home, layouts, task))
+            yield from results[-1].parts
+        yield pl.DataFrame(schema=RAW)
+
+    store.update("_raw", keys, values, owner_column="file")
+    for name, schema in SCHEMAS.items():
+        frames = [pl.DataFrame(schema=schema), *(result.tables[name] for result in results)]
+        store.update(name, keys, lambda _, frames=frames: [pl.concat(frames)], owner_column="file")  # type: ignore[misc]
+
+    files = [(file, each.sha256, each.order) for file, each in held.items()]
+    frame = pl.DataFrame(files, schema={"file": _TEXT, "sha256": _TEXT, "order": _WHOLE}, orient="row")
+    store.put("_files", key_of(files, store.table("_raw").key), frame)
+
+
+def _relevant(layouts: Sequence[Layout], held: Held, store: Store) -> list[Layout]:
+    """The layouts that could apply. An archive's members may match any."""
+    if not layouts or held.refusal:
+        return []
+    if any(PurePosixPath(path).suffix.lower() not in (".csv", ".txt", ".dat", ".json") for path in held.paths):
+        with store.home.kept(held.sha256).open("rb") as stream:
+            if stream.read(2) == b"PK":
+                return list(layouts)
+    return [layout for layout in layouts if any(layout.matches(path) for path in held.paths)]
+
+
+def _size(home: Home, held: Held) -> float:
+    try:
+        return 0 if held.refusal else home.kept(held.sha256).stat().st_size
+    except FileNotFoundError:
+        raise SolarlakeError(
+            f"The kept copy of {held.paths[0]} is missing from the store. Run that file again, or forget it."
+        ) from None
+
+
+@dataclass
+class _Result:
+    parts: list[Part] = field(default_factory=list)
+    tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+
+
+def _read_some(home: Home, layouts: Sequence[Layout], files: Sequence[Held]) -> _Result:
+    result = _Result()
+    rows: dict[str, list[dict[str, object]]] = {"_members": [], "_series": []}
+    frames = {name: [pl.DataFrame(schema=SCHEMAS[name])] for name in ("_places", "_horizons")}
+    pending: list[pl.DataFrame] = []
+
+    def flush() -> None:
+        if pending:
+            values = conform(pl.concat(pending, how="diagonal_relaxed", rechunk=True), RAW)
+            result.parts.append(write_part(home, values, "file"))
+            pending.clear()
+
+    for held in files:
+        file, waiting = short(held.sha256), sum(frame.height for frame in pending)
+        for member, outcome in enumerate(_outcomes(home, layouts, held)):
+            origin = {"file": file, "member": member}
+            reading = outcome.reading
+            about = {"format": reading.format, "notes": " ".join(reading.notes) or None} if reading else {}
+            rows["_members"].append(origin | about | {"path": outcome.path, "refusal": outcome.refusal})
+            if reading is None:
+                continue
+            _collect_places(reading, origin, frames)
+            for index, description in enumerate(_describe(reading)):
+                series = number_of(held.sha256, member, index)
+                rows["_series"].append(origin | description | {"series": series})
+                frame = reading.series[index].frame
+                frame = frame.select(name for name in VALUES if name in frame)
+                pending.append(frame.with_columns(file=pl.lit(file), series=pl.lit(series, _WHOLE)))
+                if (waiting := waiting + frame.height) >= _PART_ROWS:
+                    flush()
+                    waiting = 0
+    flush()
+    result.tables = {name: pl.DataFrame(found, schema=SCHEMAS[name]) for name, found in rows.items()}
+    result.tables |= {name: pl.concat(found) for name, found in frames.items()}
+    return result
+
+
+def _outcomes(home: Home, layouts: Sequence[Layout], held: Held) -> Iterator[Outcome]:
+    """Some formats keep a fact in the file's name, so an older name is tried if the newest fails."""
+    if held.refusal:
+        return iter([Outcome(held.paths[0], refusal=held.refusal)])
+    data = home.kept(held.sha256).read_bytes()
+    if len(held.paths) == 1:
+        return read_bytes(held.paths[0], data, layouts)
+    named_in_layout = sorted(held.paths, key=lambda path: not any(each.matches(path) for each in layouts))
+    for path in named_in_layout:
+        if any(outcome.reading for outcome in read_bytes(path, data, layouts)):
+            return read_bytes(path, data, layouts)
+    return read_bytes(held.paths[0], data, layouts)
+
+
+def _describe(reading: Reading) -> Iterator[dict[str, object]]:
+    for series in reading.series:
+        height, width = series.grid_deg or (None, None)
+        own = {name: value for name, value in vars(series).items() if name in SCHEMAS["_series"]}
+        yield (
+            own
+            | (vars(series.point) if series.point else {})
+            | {"grid_height_deg": height, "grid_width_deg": width, "variables": ",".join(series.variables)}
+            | {"rows": series.frame.height, "first": series.frame["start"].min(), "last": series.frame["end"].max()}
+        )
+
+
+def _collect_places(reading: Reading, origin: dict[str, object], frames: dict[str, list[pl.DataFrame]]) -> None:
+    def add(name: str, frame: pl.DataFrame, constants: dict[str, object]) -> None:
+        columns = {column: pl.lit(value) for column, value in (origin | constants).items()}
+        frames[name].append(conform(frame.with_columns(**columns), SCHEMAS[name]))
+
+    if reading.places is not None:
+        add("_places", reading.places, {"authority": reading.authority})
+    if reading.horizon is not None:
+        point: Point = reading.horizon[0]
+        add("_horizons", reading.horizon[1], dict(vars(point)))

@@ -1,0 +1,74 @@
+"""Which stations there are, and which series belong to each."""
+
+import polars as pl
+
+from warehouse.ingest.attach import attach
+from warehouse.models import describe
+from warehouse.settings import Settings
+from warehouse.sources.series import PLACES, USER_TABLE
+from warehouse.store.keys import key_of
+from warehouse.store.store import Store
+
+ENTRY = describe(
+    "stations",
+    """One row per station that a list, a file or the settings name, and per satellite point near none.
+
+    name: The station's name, else its id.
+    period_start: When the station began, as its list says.
+    period_end: When the station ended, as its list says.
+    under_cover: True under plastic or net. Such a station is left out of maps and comparisons.
+    """,
+)
+_NETWORKS = {"siar": "SIAR", "aemet": "AEMET"}
+
+
+def place(store: Store) -> None:
+    """Bring `stations` and `_placements` up to date.
+
+    A placement is a series at a station. Its latitude is null while the station's is unknown.
+    """
+    settings, upstream = store.settings, store.keys(["_files"])
+    key = key_of(upstream, settings.station, settings.attach_km)
+    if store.is_current("_placements", key):
+        return
+    files = store.read("_files")
+    series = store.read("_series").join(files, on="file", validate="m:1")
+    named = series.filter(pl.col("station_id").is_not_null())
+    stations = _merge(store.read("_places").join(files, on="file"), named, settings)
+    stations, attached = attach(store, stations, series.filter(pl.col("station_id").is_null()))
+
+    positions = stations.select("station_id", "latitude", "longitude")
+    placements = (
+        pl.concat([named, attached], how="diagonal")
+        .drop("latitude", "longitude", "altitude_m", "cell_deg")
+        .join(positions, on="station_id", how="left", validate="m:1")
+        .sort("station_id", "order", "member", "series")
+    )
+    rows = stations.rows_by_key("station_id", unique=True)
+    keys = {str(station): key_of(row) for station, row in rows.items()}
+    store.update(
+        "stations", keys, lambda stale: [stations.filter(pl.col("station_id").is_in(stale))], upstream=upstream
+    )
+    store.put("_placements", key, placements, upstream)
+
+
+def _merge(places: pl.DataFrame, named: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Each fact from the highest authority that states it; between equals, from the later file."""
+    configured = pl.DataFrame(
+        [each.model_dump() | {"station_id": each.id} for each in settings.station], schema=PLACES
+    ).with_columns(authority=pl.lit(USER_TABLE + 1, pl.Int64))
+    mentioned = named.select("station_id").unique()
+    return (
+        pl.concat([mentioned, places, configured], how="diagonal")
+        .sort("authority", "order", "member", maintain_order=True)
+        .group_by("station_id")
+        .agg(pl.col(PLACES.names()[1:]).drop_nulls().last())
+        .with_columns(
+            pl.col("name").fill_null(pl.col("station_id")),
+            pl.col("network").fill_null(
+                pl.col("station_id").str.extract("^(.*?):").replace_strict(_NETWORKS, default="other")
+            ),
+            pl.col("under_cover").fill_null(False),
+        )
+        .sort("station_id")
+    )

@@ -1,0 +1,1 @@
+"""The journal, the kept inputs, Parquet tables and the DuckDB catalogue."""

@@ -1,0 +1,128 @@
+"""`warehouse.duckdb`: built aside and swapped in, so that analysts' connections never block a run."""
+
+import re
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import duckdb
+import polars as pl
+
+from warehouse.errors import SolarlakeError
+from warehouse.store.duck import Connection, connect, frame_of, identifier, literal, literals
+from warehouse.store.files import scratch_file, swap_in
+from warehouse.store.home import Home
+from warehouse.store.keys import key_of
+from warehouse.store.manifest import load_manifest
+from warehouse.store.store import Store
+
+#: Larger tables are not copied into the catalogue, but read from the store's Parquet.
+MAX_COPIED_ROWS = 1_000_000
+#: How long Parquet files outlive the catalogue that read them, for analysts who still have it open.
+GRACE_S = 24 * 3600
+_AS_TEXT = ("INTERVAL", "TIME WITH TIME ZONE", "BIT", "BIGNUM")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A public table: a stored one, or, with `view`, a query on the stored tables in `reads`."""
+
+    name: str
+    description: str
+    columns: Mapping[str, str]
+    view: str | None = None
+    reads: Sequence[str] = ()
+
+
+def stored_tables(entries: Sequence[Entry]) -> list[str]:
+    return sorted({name for entry in entries for name in (entry.reads if entry.view else [entry.name])})
+
+
+def build_catalogue(store: Store, entries: Sequence[Entry], flags: list[str]) -> None:
+    """Bring the catalogue up to date. `flags` names the bits of the flag masks, lowest first."""
+    home, stored = store.home, stored_tables(entries)
+    store.require_current(stored)
+    key = key_of(store.keys(stored), str(home.root))
+    if store.manifest.marks.get("catalogue") == key and home.catalogue.exists():
+        return
+    linked: list[str] = []
+    with scratch_file(home.scratch) as aside:
+        with connect(home.scratch) as db:
+            db.execute(f"ATTACH {literal(aside)} AS warehouse (STORAGE_VERSION 'v1.0.0'); USE warehouse")
+            db.execute("CREATE SCHEMA internal")
+            for name in stored:
+                target = f"internal.{name}" if name.startswith("_") else name
+                files = store.files(name)
+                if store.table(name).rows <= MAX_COPIED_ROWS:
+                    order = "ORDER BY ALL" if len(files) > 1 and not name.startswith("_") else ""
+                    db.execute(f"CREATE TABLE {target} AS FROM read_parquet({literals(files)}) {order}")
+                else:
+                    linked += [file.name for file in files]
+                    folder = f"coalesce(getvariable('solarlake_home'), {literal(home.root)}) || '/store/parquet/'"
+                    paths = ", ".join(f"{folder} || {literal(file.name)}" for file in files)
+                    db.execute(f"CREATE VIEW {target} AS FROM read_parquet([{paths}])")
+            for entry in entries:
+                if entry.view:
+                    db.execute(f"CREATE VIEW {entry.name} AS {_with_flag_names(entry.view, flags)}")
+                _comment(db, entry, is_view=bool(entry.view) or store.table(entry.name).rows > MAX_COPIED_ROWS)
+            db.execute("USE memory; DETACH warehouse")
+        # Pin before the swap and let go after it: whichever catalogue a crash leaves has its files.
+        store.manifest.pinned |= dict.fromkeys(linked)
+        store.commit()
+        swap_in(aside, home.catalogue)
+    expiry = time.time() + GRACE_S
+    pinned = {file: until or expiry for file, until in store.manifest.pinned.items()}
+    store.manifest.pinned = pinned | dict.fromkeys(linked)
+    store.manifest.marks["catalogue"] = key
+    store.sweep()
+
+
+def _with_flag_names(view: str, flags: list[str]) -> str:
+    """Spell out `flag_names(mask)`: a macro would not be found where the catalogue is attached."""
+
+    def names(call: re.Match[str]) -> str:
+        mask = f"({call[1]})"
+        bits = ", ".join(f"CASE WHEN {mask} & {1 << bit} > 0 THEN {literal(n)} END" for bit, n in enumerate(flags))
+        return f"CASE WHEN {mask} = 0 THEN [] WHEN {mask} > 0 THEN string_split(concat_ws(',', {bits}), ',') END"
+
+    return re.sub(r"flag_names\((.*?)\)", names, view)
+
+
+def _comment(db: Connection, entry: Entry, is_view: bool) -> None:
+    statements = [f"COMMENT ON {'VIEW' if is_view else 'TABLE'} {entry.name} IS {literal(entry.description)}"]
+    statements += [
+        f'COMMENT ON COLUMN {entry.name}."{column}" IS {literal(entry.columns[column])}'
+        for column in db.table(entry.name).columns
+    ]
+    db.execute(";".join(statements))
+
+
+@contextmanager
+def reading(home: Home) -> Iterator[Connection]:
+    """A connection that can read the catalogue and change nothing. SQL errors become messages."""
+    load_manifest(home)
+    if not home.catalogue.exists():
+        raise SolarlakeError(f"{home.root} has no warehouse yet. Run `solarlake run` or `solarlake demo` first.")
+    with connect() as db:
+        try:
+            db.execute(f"ATTACH {literal(home.catalogue)} AS warehouse (READ_ONLY); USE warehouse")
+            db.execute(f"SET VARIABLE solarlake_home = {literal(home.root)}")
+            db.execute(f"SET allowed_directories = {literals([home.parquet])}")
+            db.execute("SET enable_external_access = false; SET lock_configuration = true")
+            yield db
+        except duckdb.Error as error:
+            raise SolarlakeError(str(error)) from None
+
+
+def select(home: Home, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
+    """The result of one statement that only reads."""
+    with reading(home) as db:
+        statements = db.extract_statements(sql)
+        if len(statements) != 1 or statements[0].type.name not in ("SELECT", "EXPLAIN"):
+            raise SolarlakeError("The warehouse is read-only: give one SELECT, DESCRIBE, SHOW or SUMMARIZE.")
+        result = db.sql(sql, params=list(parameters) or None)
+        # Polars has no calendar interval or time with a zone, so those come as text.
+        odd = {name for name, kind in zip(result.columns, result.types, strict=True) if str(kind) in _AS_TEXT}
+        casts = ", ".join(f"{identifier(name)}::VARCHAR AS {identifier(name)}" for name in odd)
+        return frame_of(result.select(f"* REPLACE ({casts})") if odd else result)

@@ -1,0 +1,54 @@
+"""Where things lie in a home. Nothing that is stored names the home itself, so it can be moved."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+
+@dataclass(frozen=True)
+class Home:
+    root: Path
+
+    @classmethod
+    def find(cls, given: str | os.PathLike[str] | None = None) -> Self:
+        return cls(Path(given or os.environ.get("SOLARLAKE_HOME") or "solarlake-home").expanduser().resolve())
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "solarlake.toml"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def catalogue(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def site(self) -> Path:
+        return self.root / "site"
+
+    @property
+    def dagster(self) -> Path:
+        return self.root / "dagster"
+
+    @property
+    def store(self) -> Path:
+        return self.root / "store"
+
+    @property
+    def manifest(self) -> Path:
+        return self.store / "manifest.json"
+
+    @property
+    def parquet(self) -> Path:
+        return self.store / "parquet"
+
+    @property
+    def scratch(self) -> Path:
+        return self.store / "scratch"
+
+    def kept(self, sha256: str) -> Path:
+        return self.store / "inputs" / sha256[:2] / sha256

@@ -1,0 +1,165 @@
+"""Takes files into the store, and withdraws them. Inputs are only ever read."""
+
+import hashlib
+import json
+import os
+import shutil
+import time
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from pathlib import Path, PurePosixPath
+
+from warehouse.errors import SolarlakeError
+from warehouse.progress import track
+from warehouse.sources.unpack import MAX_BYTES, TOO_LARGE, is_litter
+from warehouse.store.files import flush, scratch_file, sha256_of, write_atomically
+from warehouse.store.home import Home
+from warehouse.store.journal import UNKEPT, Held, Holdings
+from warehouse.store.manifest import Event
+from warehouse.store.store import Store
+
+#: A file changed this recently could change again without its time stamp showing it.
+_SETTLED_NS = 2 * 10**9
+
+
+def take_in(store: Store, paths: Iterable[Path] = ()) -> set[str]:
+    """Keep and journal whatever is new in the inbox and at `paths`. Returns the hashes of all found."""
+    home = store.home
+    offered = dict.fromkeys(files_in(home, home.inbox), False)
+    for path in paths:
+        if not path.exists():
+            raise SolarlakeError(f"{path} does not exist. Check the path.")
+        path = Path(os.path.abspath(path))  # noqa: PTH100  (a link's own name can matter)
+        offered |= dict.fromkeys(files_in(home, path), False) if path.is_dir() else {path: True}
+
+    holdings, hashes = Holdings(store.manifest.journal), _Hashes(home)
+    found, length = set(), len(store.manifest.journal)
+    for path, named in track(offered.items(), "Keeping files", len(offered)):
+        name = _journal_name(home, path)
+        sha256, refusal = hashes.keep(path, name)
+        if sha256 in holdings.forgotten and not (named and not path.is_relative_to(home.inbox)):
+            continue
+        found.add(sha256)
+        held, before = holdings.held.get(sha256), holdings.at_path.get(name)
+        if held is None or before != sha256:
+            # Known content at a new path is only a new name. Back at a path that held another, it wins again.
+            renamed = held is not None and before is None
+            event = Event(action="rename" if renamed else "add", sha256=sha256, path=name, at=_now(), refusal=refusal)
+            holdings.apply(event)
+            store.manifest.journal.append(event)
+    if len(store.manifest.journal) > length:
+        for folder in {home.kept(event.sha256).parent for event in store.manifest.journal[length:]}:
+            if folder.is_dir():
+                flush(folder)
+        store.commit()
+    hashes.save()
+    return found
+
+
+def forget(store: Store, file: str) -> Held:
+    """Withdraw a file's values. Its content stays kept, and the journal says that it was forgotten."""
+    held = find_held(store, file)
+    store.manifest.journal.append(Event(action="forget", sha256=held.sha256, path=held.paths[0], at=_now()))
+    store.commit()
+    return held
+
+
+def find_held(store: Store, file: str) -> Held:
+    """The held file with this content, else this path or name, else this beginning of a hash."""
+    holdings, path = Holdings(store.manifest.journal), Path(file)
+    if path.is_file() and (sha256 := sha256_of(path)) in holdings.held:
+        return holdings.held[sha256]
+    if path.is_file() and sha256_of(path) in holdings.forgotten:
+        raise SolarlakeError(f"{file} is already forgotten.")
+    names = {file, _journal_name(store.home, path.absolute())}
+    everything = sorted(holdings.held.values(), key=lambda held: -held.order)
+    if at_path := [held for held in everything if names.intersection(held.paths)]:
+        return at_path[0]
+    matches = [
+        held
+        for held in everything
+        if any(PurePosixPath(each).name == file for each in held.paths)
+        or (len(file) >= 8 and held.sha256.startswith(file))
+    ]
+    if not matches:
+        raise SolarlakeError(f"No held file is {file}. Give a path or hash from the table `batches`.")
+    if len({held.paths[0] for held in matches}) > 1:
+        choices = "".join(f"\n  {held.sha256[:12]}  {held.paths[0]}" for held in matches)
+        raise SolarlakeError(f"Several held files are named {file}. Give one's path or hash:{choices}")
+    return matches[0]
+
+
+def files_in(home: Home, folder: Path) -> Iterator[Path]:
+    """The files under a folder, in the order of their names, leaving out litter and the home's own."""
+    own = {home.store, home.site, home.dagster, home.catalogue, home.settings}
+    for parent, folders, files in os.walk(folder):
+        here = Path(parent)
+        inside = here.resolve() == home.root
+
+        def wanted(name: str, inside: bool = inside) -> bool:
+            return not is_litter(name) and name != home.settings.name and not (inside and home.root / name in own)
+
+        folders[:] = sorted(filter(wanted, folders))
+        yield from (here / name for name in sorted(filter(wanted, files)))
+
+
+def _journal_name(home: Home, path: Path) -> str:
+    name = path.as_posix()
+    inbox = f"{home.inbox.as_posix()}/"
+    name = f"inbox/{name.removeprefix(inbox)}" if name.startswith(inbox) else name
+    return name.encode(errors="replace").decode()
+
+
+def _now() -> datetime:
+    return datetime.now(UTC).replace(microsecond=0)
+
+
+class _Hashes:
+    """Keeps content by its hash, and remembers each file's size and times so as not to read it again."""
+
+    def __init__(self, home: Home) -> None:
+        self._home, self._path = home, home.store / "seen.json"
+        try:
+            self._before: dict[str, list[int | str]] = json.loads(self._path.read_bytes())
+        except (OSError, ValueError):
+            self._before = {}
+        self._seen = dict(self._before)
+
+    def keep(self, path: Path, name: str) -> tuple[str, str | None]:
+        """The file's hash, or a stand-in and the reason why it could not be kept."""
+        try:
+            status = path.stat()
+            stamp: list[int | str] = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+            known = self._seen.get(name, [])
+            if known[:3] == stamp and self._home.kept(str(known[3])).exists():
+                return str(known[3]), None
+            if not path.is_file():
+                return self._unkept(name, "it is not an ordinary file. Save its content to one.")
+            if status.st_size > MAX_BYTES:
+                return self._unkept(name, TOO_LARGE)
+            sha256 = sha256_of(path)
+        except OSError as error:
+            return self._unkept(name, f"it cannot be read ({error.strerror}). Check it and its permissions.")
+        if not self._home.kept(sha256).exists():
+            sha256 = self._copy(path)
+        if time.time_ns() - status.st_mtime_ns > _SETTLED_NS:
+            self._seen[name] = [*stamp, sha256]
+        return sha256, None
+
+    def _copy(self, path: Path) -> str:
+        """The copy is hashed, not the original, which may still be growing."""
+        with scratch_file(self._home.scratch) as aside:
+            shutil.copyfile(path, aside)
+            sha256 = sha256_of(aside)
+            flush(aside)
+            self._home.kept(sha256).parent.mkdir(parents=True, exist_ok=True)
+            aside.replace(self._home.kept(sha256))
+        return sha256
+
+    @staticmethod
+    def _unkept(name: str, refusal: str) -> tuple[str, str]:
+        return UNKEPT + hashlib.sha256(f"{name}{refusal}".encode()).hexdigest()[:32], refusal
+
+    def save(self) -> None:
+        if self._seen != self._before:
+            write_atomically(self._path, json.dumps(self._seen).encode())

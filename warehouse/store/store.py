@@ -1,0 +1,177 @@
+"""Tables as immutable Parquet parts, changed by one writer at a time."""
+
+import shutil
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+import polars as pl
+from filelock import FileLock, Timeout
+
+from warehouse.errors import SolarlakeError
+from warehouse.settings import Settings, load_settings
+from warehouse.store.files import scratch_file, sha256_of, swap_in
+from warehouse.store.home import Home
+from warehouse.store.keys import key_of
+from warehouse.store.manifest import Manifest, Part, Table, load_manifest, save_manifest
+
+
+class Busy(SolarlakeError):
+    """Another process is writing to the home."""
+
+
+def write_part(home: Home, frame: pl.DataFrame, owner_column: str | None) -> Part:
+    owners = frame[owner_column].rle().struct["value"].unique().sort().to_list() if owner_column else []
+    with scratch_file(home.scratch) as aside:
+        frame.write_parquet(aside, compression="zstd", compression_level=1, row_group_size=131_072)
+        target = home.parquet / f"{sha256_of(aside)}.parquet"
+        target.parent.mkdir(exist_ok=True)
+        swap_in(aside, target)
+    return Part(file=target.name, rows=frame.height, owners=owners)
+
+
+class Store:
+    """One state of a home. Changes reach the disk's manifest only at `commit`."""
+
+    def __init__(self, home: Home) -> None:
+        self.home = home
+        self.reload()
+
+    @cached_property
+    def settings(self) -> Settings:
+        return load_settings(self.home.settings)
+
+    def reload(self) -> None:
+        self.manifest: Manifest = load_manifest(self.home)
+        self._saved = self._state() if self.home.manifest.exists() else None
+
+    def commit(self) -> None:
+        if self._state() != self._saved:
+            save_manifest(self.home, self.manifest)
+            self._saved = self._state()
+
+    def _state(self) -> object:
+        manifest = self.manifest
+        tables = {name: (table.key, table.upstream) for name, table in manifest.tables.items()}
+        return len(manifest.journal), tables, dict(manifest.marks), dict(manifest.pinned)
+
+    def table(self, name: str) -> Table:
+        if name not in self.manifest.tables:
+            raise SolarlakeError(f"Table {name} has not been made yet. Run `solarlake run`, or the whole job.")
+        return self.manifest.tables[name]
+
+    def keys(self, names: Iterable[str]) -> dict[str, str]:
+        return {name: self.table(name).key for name in names}
+
+    def is_current(self, name: str, key: str) -> bool:
+        return name in self.manifest.tables and self.manifest.tables[name].key == key
+
+    def require_current(self, names: Iterable[str]) -> None:
+        """Refuse tables of which any was made from an older state of another, however far upstream."""
+        waiting, seen = list(names), set()
+        while waiting:
+            if (name := waiting.pop()) not in seen:
+                seen.add(name)
+                upstream = self.table(name).upstream
+                if upstream != self.keys(upstream):
+                    raise SolarlakeError(
+                        f"Table {name} is older than what it is made from. Run `solarlake run`, or the whole job."
+                    )
+                waiting += upstream
+
+    def files(self, name: str, owners: Collection[str] | None = None) -> list[Path]:
+        """The parts that hold these owners' rows. There is always one, to give the columns."""
+        table = self.table(name)
+        wanted = None if owners is None or table.owner_column is None else set(owners)
+        parts = [part for part in table.parts if wanted is None or not wanted.isdisjoint(part.owners)]
+        return [self.home.parquet / part.file for part in parts or table.parts[:1]]
+
+    def scan(self, name: str, owners: Collection[str] | None = None) -> pl.LazyFrame:
+        frame = pl.scan_parquet(self.files(name, owners), glob=False)
+        column = self.table(name).owner_column
+        if owners is None or column is None:
+            return frame
+        return frame.filter(pl.col(column).is_in(pl.Series(list(owners), dtype=pl.String).implode()))
+
+    def read(self, name: str, owners: Collection[str] | None = None) -> pl.DataFrame:
+        return self.scan(name, owners).collect()
+
+    def put(self, name: str, key: str, frame: pl.DataFrame, upstream: Mapping[str, str] = {}) -> None:
+        """Replace a whole table."""
+        parts = [write_part(self.home, frame, None)]
+        self.manifest.tables[name] = Table(key=key, parts=parts, upstream=dict(upstream))
+
+    def stale_owners(self, name: str, keys: Mapping[str, str]) -> list[str]:
+        known = self.manifest.tables[name].owner_keys if name in self.manifest.tables else {}
+        return [owner for owner, key in keys.items() if known.get(owner) != key]
+
+    def update(
+        self,
+        name: str,
+        keys: Mapping[str, str],
+        build: Callable[[list[str]], Iterable[pl.DataFrame | Part]],
+        owner_column: str = "station_id",
+        upstream: Mapping[str, str] = {},
+    ) -> None:
+        """Make a table hold the rows of exactly the owners in `keys`, building only those that changed.
+
+        Given no owners, `build` must still yield one empty frame, which gives the table its columns.
+        """
+        key = key_of(sorted(keys.items()))
+        if self.is_current(name, key):
+            self.manifest.tables[name] = self.table(name).model_copy(update={"upstream": dict(upstream)})
+            return
+        stale = self.stale_owners(name, keys)
+        fresh = keys.keys() - set(stale)
+        parts = []
+        for part in self.table(name).parts if name in self.manifest.tables else []:
+            staying = [owner for owner in part.owners if owner in fresh]
+            if staying and len(staying) < len(part.owners):
+                rows = pl.read_parquet(self.home.parquet / part.file, glob=False)
+                part = write_part(self.home, rows.filter(pl.col(owner_column).is_in(staying)), owner_column)
+            if staying:
+                parts.append(part)
+        if stale or not parts:
+            for made in build(stale):
+                parts.append(made if isinstance(made, Part) else write_part(self.home, made, owner_column))
+        self.manifest.tables[name] = Table(
+            key=key,
+            parts=[part for part in parts if part.rows] or parts[:1],
+            owner_column=owner_column,
+            owner_keys=dict(keys),
+            upstream=dict(upstream),
+        )
+
+    def sweep(self) -> None:
+        """Delete Parquet files that neither the manifest nor a recent catalogue names."""
+        now = time.time()
+        pinned = {file: until for file, until in self.manifest.pinned.items() if until is None or until > now}
+        self.manifest.pinned = pinned
+        self.commit()
+        needed = {part.file for table in self.manifest.tables.values() for part in table.parts} | pinned.keys()
+        for path in self.home.parquet.glob("*.parquet"):
+            if path.name not in needed:
+                path.unlink()
+
+
+@contextmanager
+def writing(home: Home) -> Iterator[Store]:
+    """The store, held against other writers. A thread that holds it may take it again."""
+    load_manifest(home)  # refuses a newer format before anything is touched
+    home.store.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(home.store / "lock", timeout=0, is_singleton=True)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise Busy(f"Another solarlake is writing to {home.root}. Wait for it to end, and try again.") from None
+    try:
+        store = Store(home)
+        if lock.lock_counter == 1:
+            shutil.rmtree(home.scratch, ignore_errors=True)  # what a killed writer left
+            home.inbox.mkdir(exist_ok=True)
+            store.commit()
+        yield store
+    finally:
+        lock.release()
