@@ -1,0 +1,67 @@
+"""Assets from published observations to the catalogue and the dashboards."""
+
+from collections.abc import Iterable, Iterator
+from graphlib import TopologicalSorter
+
+import dagster as dg
+
+from assets import metadata, tables
+from assets.ingestion import Result
+from assets.resources import Lake
+from dashboards.site import render_site
+from quality.flags import FLAGS
+from warehouse.models import derive
+from warehouse.progress import doing
+from warehouse.store.catalogue import build_catalogue, stored_tables
+
+_MADE_BY = {"_values": "observations", "_streams": "observations", "batches": "observations"}
+_MODELS = {model.name: model for model in tables.derived()}
+
+
+def asset_key(table: str) -> dg.AssetKey:
+    """Public tables have their own names. The rest are under `internal/`, and may change."""
+    name = _MADE_BY.get(table, table)
+    return dg.AssetKey(["internal", name[1:]] if name.startswith("_") else name)
+
+
+def _made_by(names: Iterable[str]) -> list[dg.AssetKey]:
+    return sorted({asset_key(name) for name in names})
+
+
+# One step for all the models, as a step costs more than most of them. Any subset can still be run.
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(
+            asset_key(name),
+            deps=_made_by(model.reads),
+            description=model.entry.description,
+            group_name="derive",
+            kinds={"duckdb" if model.sql else "python"},
+            skippable=True,
+        )
+        for name, model in _MODELS.items()
+    ],
+    can_subset=True,
+)
+def derived(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[Result]:
+    for name in TopologicalSorter({name: model.reads for name, model in _MODELS.items()}).static_order():
+        if name in _MODELS and asset_key(name) in context.selected_asset_keys:
+            derive(lake.store, _MODELS[name])
+            lake.store.commit()
+            yield dg.MaterializeResult(asset_key=asset_key(name), metadata=metadata.of_table(lake.store, name))
+
+
+@dg.asset(group_name="serve", kinds={"duckdb"}, deps=_made_by(stored_tables(tables.entries())))
+def catalogue(lake: Lake) -> Result:
+    """warehouse.duckdb: every public table, with its comments."""
+    with doing("Building the catalogue"):
+        build_catalogue(lake.store, tables.entries(), [flag.name for flag in FLAGS])
+    return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(lake.store.home.catalogue)})
+
+
+@dg.asset(group_name="serve", kinds={"plotly"}, deps=[catalogue])
+def dashboards(lake: Lake) -> Result:
+    """The static site."""
+    with doing("Drawing the dashboards"):
+        render_site(lake.store)
+    return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(lake.store.home.site / "index.html")})

@@ -1,0 +1,103 @@
+"""Assets from files to published observations."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import polars as pl
+
+from assets import metadata
+from assets.resources import Lake
+from quality.gate import judge
+from quality.profile import stage
+from quality.publish import publish
+from warehouse.ingest.reading import read_files
+from warehouse.ingest.stations import place
+from warehouse.sources.series import SOURCES
+from warehouse.store.intake import take_in
+
+Result = dg.MaterializeResult[None]
+
+
+class InputsConfig(dg.Config):
+    paths: list[str] = []  # noqa: RUF012  (files or folders to take in, beside the inbox)
+    scan: bool = True  # false where the caller has just taken them in
+
+
+@dg.asset(group_name="ingest", kinds={"polars"})
+def inputs(config: InputsConfig, lake: Lake) -> Result:
+    """Every file in the inbox, kept by its hash and read once."""
+    if config.scan:
+        take_in(lake.store, map(Path, config.paths))
+    read_files(lake.store)
+    lake.store.commit()
+    return dg.MaterializeResult(metadata=metadata.of_table(lake.store, "_members"))
+
+
+@dg.asset(group_name="ingest", kinds={"polars"}, deps=[inputs])
+def stations(lake: Lake) -> Result:
+    """Stations from lists, files and settings, with satellite points and grids attached."""
+    place(lake.store)
+    lake.store.commit()
+    return dg.MaterializeResult(metadata=metadata.of_table(lake.store, "stations"))
+
+
+_STAGED = {source: dg.AssetKey(f"staged_{source.replace('-', '_')}") for source in SOURCES}
+
+
+# The checks do not block: that would hold up the sound batches too. Verdicts are stored, and publishing
+# obeys them, in whichever run it happens.
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(
+            key,
+            deps=[stations],
+            description=f"The batches from {source} that have a position, profiled for the gate.",
+            group_name="stage",
+            kinds={"polars", "greatexpectations"},
+            skippable=True,
+        )
+        for source, key in _STAGED.items()
+    ],
+    check_specs=[
+        dg.AssetCheckSpec("gate", asset=key, description="Great Expectations: no batch is spoiled as a whole.")
+        for key in _STAGED.values()
+    ],
+    can_subset=True,
+)
+def staged(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[Result | dg.AssetCheckResult]:
+    store = lake.store
+    for source, key in _STAGED.items():
+        if key in context.selected_asset_keys:
+            stage(store, source)
+            store.commit()
+            profile = store.read(f"_profile_{source}").drop("staged", "member")
+            shown: dict[str, Any] = {
+                "dagster/row_count": int(profile["values"].sum()),
+                "preview": metadata.preview(profile),
+            }
+            yield dg.MaterializeResult(asset_key=key, metadata=shown)
+        if dg.AssetCheckKey(key, "gate") in context.selected_asset_check_keys:
+            judge(store, source)
+            store.commit()
+            failed = store.read(f"_verdicts_{source}").filter(pl.col("cause").is_not_null())
+            yield dg.AssetCheckResult(
+                asset_key=key,
+                check_name="gate",
+                passed=failed.is_empty(),
+                severity=dg.AssetCheckSeverity.WARN,
+                metadata={
+                    "failed batches": failed.height,
+                    "causes": metadata.preview(failed.select("station_id", "cause")),
+                    "expectations": metadata.preview(store.read(f"_results_{source}")),
+                },
+            )
+
+
+@dg.asset(group_name="publish", kinds={"polars", "parquet"}, deps=list(_STAGED.values()))
+def observations(lake: Lake) -> Result:
+    """The values of the batches that passed the gate, merged and flagged; and the table `batches`."""
+    publish(lake.store)
+    lake.store.commit()
+    return dg.MaterializeResult(metadata=metadata.of_table(lake.store, "_values"))

@@ -1,0 +1,25 @@
+"""Every table of the warehouse. A new `.sql` file joins by itself; a new Python model is one line here."""
+
+from functools import cache
+
+from quality import batches
+from warehouse.analysis import classic_dni
+from warehouse.ingest import stations
+from warehouse.models import Model, sql_models
+from warehouse.store.catalogue import Entry
+
+_PYTHON_MODELS = (classic_dni.monthly_dni, classic_dni.dni_profile)
+
+
+@cache
+def models() -> tuple[Model, ...]:
+    return (*sql_models(), *_PYTHON_MODELS)
+
+
+def derived() -> list[Model]:
+    return [model for model in models() if model.scope != "view"]
+
+
+def entries() -> list[Entry]:
+    """The public tables."""
+    return [stations.ENTRY, batches.ENTRY, *(model.entry for model in models() if not model.name.startswith("_"))]

@@ -1,0 +1,26 @@
+"""A warehouse for solar irradiance. The names here are the whole public API; see docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from warehouse.errors import SolarlakeError
+
+if TYPE_CHECKING:
+    from solarlake._calculators import DniEstimate, estimate_dni
+    from solarlake._files import read
+    from solarlake._lake import Batch, RunReport, forget, query, run
+
+__all__ = ["Batch", "DniEstimate", "RunReport", "SolarlakeError", "estimate_dni", "forget", "query", "read", "run"]
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that the command line starts quickly."""
+    if name in __all__:
+        for module in ("_lake", "_files", "_calculators"):
+            if found := getattr(import_module(f"solarlake.{module}"), name, None):
+                return found
+    raise AttributeError(f"module 'solarlake' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,77 @@
+"""Answers from a few numbers, with no warehouse."""
+
+import calendar
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from warehouse.errors import WrongCall
+from warehouse.solar import classic
+from warehouse.solar.arrays import MONTH_DAYS, Floats
+from warehouse.solar.units import parse_unit
+
+#: No month on Earth is clearer, and no place's clearest month is duller.
+_CREDIBLE_KT = (0.22, 0.9)
+
+
+@dataclass(frozen=True)
+class DniEstimate:
+    """`monthly` has month, kt, kd, and the mean day's ghi, dhi and dni in kWh/m²."""
+
+    method: str
+    dni_kwh_m2: float
+    ghi_kwh_m2: float
+    monthly: pl.DataFrame
+
+
+def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str) -> DniEstimate:
+    """Annual DNI from twelve monthly values of global irradiation, January first.
+
+    `unit` is a daily mean such as `mj_m2_day` or `kwh_m2_day`, a month's total such as `kwh_m2`, or `w_m2`.
+    """
+    means = daily_means(latitude, ghi, unit)
+    split = classic.mean_days(np.array([latitude]), means[None])
+    monthly = pl.DataFrame(
+        {
+            "month": range(1, 13),
+            "ghi_kwh_m2_day": means,
+            "kt": split.kt[0],
+            "kd": split.kd[0],
+            "dhi_kwh_m2_day": means * split.kd[0],
+            "dni_kwh_m2_day": split.dni_kwh_m2[0],
+        }
+    )
+    return DniEstimate("classic", float(split.annual_dni_kwh_m2[0]), float(means @ MONTH_DAYS), monthly)
+
+
+def daily_means(latitude: float, ghi: Sequence[float], unit: str) -> Floats:
+    """Twelve values as kWh/m² a day, once they are seen to be credible at this latitude."""
+    if not -90 <= latitude <= 90:
+        raise WrongCall(f"Latitude {latitude} is not between -90 and 90.")
+    values = np.asarray(ghi, dtype=float)
+    if values.shape != (12,):
+        raise WrongCall(f"Give twelve monthly values of global irradiation, January first, not {values.size}.")
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise WrongCall("Each monthly value must be a number, and none negative.")
+    stated = parse_unit(unit)
+    if stated is None:
+        raise WrongCall(
+            f"{unit!r} is not a known unit. Use mj_m2_day, kwh_m2_day or wh_m2_day for daily means, "
+            "the same without _day for monthly totals, or w_m2."
+        )
+    means = values * stated.factor / 1000 * (1 / MONTH_DAYS if stated.is_total else 24)
+    toa = classic.mean_days(np.array([latitude]), means[None]).toa_kwh_m2[0]
+    dullest, clearest = _CREDIBLE_KT
+    excess = means - clearest * toa
+    mend = "Check the unit, the sign of the latitude, and that January comes first."
+    if excess.max() > 0.1:
+        month = int(excess.argmax())
+        raise WrongCall(
+            f"{calendar.month_name[month + 1]} would have {means[month]:.1f} kWh/m² a day, where "
+            f"{toa[month]:.1f} reach the top of the atmosphere. {mend}"
+        )
+    if (means <= dullest * toa)[toa > 1].all():
+        raise WrongCall(f"No month reaches {dullest:.0%} of the extraterrestrial irradiation. {mend}")
+    return np.asarray(means)

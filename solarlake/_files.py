@@ -1,0 +1,35 @@
+"""Reading a file without storing it."""
+
+from pathlib import Path
+
+import polars as pl
+
+from solarlake._lake import PathLike
+from warehouse.errors import Refused
+from warehouse.settings import load_settings
+from warehouse.sources.registry import Outcome, read_bytes
+from warehouse.sources.summary import as_frame
+from warehouse.sources.unpack import MAX_BYTES, TOO_LARGE
+from warehouse.store.home import Home
+
+
+def read(path: PathLike, *, home: PathLike | None = None) -> pl.DataFrame:
+    """A file's values as its reader gives them, unflagged. The home's settings give any layout.
+
+    Raises SolarlakeError if the file, or any file in its archive, is refused.
+    """
+    found = outcomes(Path(path), home)
+    if refused := next((each for each in found if each.refusal), None):
+        raise Refused(f"{refused.path}: {refused.refusal}")
+    return as_frame(series for each in found if each.reading for series in each.reading.series)
+
+
+def outcomes(path: Path, home: PathLike | None) -> list[Outcome]:
+    layouts = load_settings(Home.find(home).settings).layout
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            return [Outcome(str(path), refusal=TOO_LARGE)]
+        data = path.read_bytes()
+    except OSError as error:
+        return [Outcome(str(path), refusal=f"it cannot be read ({error.strerror}). Check the path.")]
+    return list(read_bytes(path.as_posix(), data, layouts))

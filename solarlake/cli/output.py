@@ -1,0 +1,67 @@
+"""Results go to standard output, and messages to standard error. Users' text is never markup."""
+
+import re
+import sys
+from collections.abc import Sequence
+from itertools import groupby
+
+import polars as pl
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from solarlake._lake import Batch, RunReport
+from warehouse.export import as_cells
+
+_MESSAGES_SHOWN = 40
+
+
+def printable(text: str) -> str:
+    """Without the control characters that would drive a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def print_table(frame: pl.DataFrame, title: str | None = None) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    cells = as_cells(frame)
+    for name, dtype in cells.schema.items():
+        table.add_column(Text(name), justify="right" if dtype.is_numeric() else "left", overflow="fold")
+    for row in cells.rows():
+        table.add_row(*(Text(_cell(value)) for value in row))
+    if title:
+        print(title)
+    Console(width=None if sys.stdout.isatty() else 1000).print(table)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if abs(value) >= 1e6 else f"{value:.6g}"
+    return "" if value is None else printable(str(value))
+
+
+def batch_lines(batches: Sequence[Batch], most: int) -> list[str]:
+    """A line for each message. A file's waiting stations share one."""
+    lines = []
+    for (path, status, _), group in groupby(batches, lambda b: (b.path, b.status, b.status == "waiting" or b.message)):
+        first, *others = group
+        station = f" ({first.station_id})" if first.station_id and not others else ""
+        more = f" So do {len(others)} more stations." if others and status == "waiting" else ""
+        label = "note" if status == "published" else status
+        lines.append(printable(f"{label}: {path}{station}: {first.message}{more}"))
+    if len(lines) > most:
+        return [*lines[:most], f"… and {len(lines) - most} more. The table `batches` has them all."]
+    return lines
+
+
+def print_report(report: RunReport) -> None:
+    notes = [batch for batch in report.batches if batch.message and batch.status == "published"]
+    for line in batch_lines([*report.problems, *(notes if report.changed else [])], _MESSAGES_SHOWN):
+        say(line)
+    counts = pl.Series([batch.status for batch in report.batches], dtype=pl.String).value_counts(sort=True)
+    summary = ", ".join(f"{count} {status}" for status, count in counts.rows())
+    print(f"{'Done' if report.changed else 'Nothing changed'}." + (f" Batches: {summary}." if summary else ""))

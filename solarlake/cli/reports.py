@@ -1,0 +1,60 @@
+"""What `inspect` and `status` print."""
+
+from dataclasses import fields
+
+import polars as pl
+
+from solarlake._lake import Batch
+from solarlake.cli.output import batch_lines, print_table, printable
+from warehouse.sources.series import Reading
+from warehouse.sources.summary import totals
+from warehouse.store.home import Home
+from warehouse.store.store import Store
+
+_LINES = 12
+
+
+def print_reading(path: str, reading: Reading) -> None:
+    print(printable(f"{path}: {reading.format}"))
+    if dated := [series.frame for series in reading.series if series.kind == "dated"]:
+        span = pl.concat(frame.select("start", "end") for frame in dated)
+        clock = "true solar time" if reading.series[0].solar_clock else "UTC"
+        print(f"From {span['start'].min()!s} to {span['end'].max()!s}, {clock}.")
+    if points := {series.point for series in reading.series if series.point}:
+        print(*(f"At latitude {point.latitude}, longitude {point.longitude}." for point in points))
+    if reading.places is not None and reading.authority:
+        print(f"{reading.places.height} stations with their positions.")
+    if reading.horizon is not None:
+        print(f"A horizon of {reading.horizon[1].height} points.")
+    if reading.series:
+        unit = pl.when(pl.col("variable") == "sunshine").then(pl.lit("h")).otherwise(pl.lit("kWh/m²"))
+        print_table(pl.DataFrame(totals(reading), infer_schema_length=None).drop("format").with_columns(unit=unit))
+
+
+def print_status(home: Home) -> None:
+    store = Store(home)
+    if "batches" not in store.manifest.tables:
+        print(f"{home.root} holds nothing yet. Put files in its inbox/ and run `solarlake run`.")
+        return
+    batches = store.read("batches")
+    published = batches.filter(status="published").drop_nulls("source")
+    print(
+        f"{home.root}: {store.table('_files').rows:,} files, {published['station_id'].n_unique():,} stations with data"
+    )
+    if published.height:
+        print()
+        by_source = published.group_by("source").agg(
+            pl.col("station_id").n_unique().alias("stations"),
+            pl.col("rows").sum(),
+            pl.col("first_date").min().alias("from"),
+            pl.col("last_date").max().alias("to"),
+        )
+        print_table(by_source.sort("source"))
+
+    # A file that has since been replaced at its path needs no more attention.
+    latest = (pl.col("ingest_order") == pl.col("ingest_order").max().over("path")) | (pl.col("status") == "waiting")
+    open_ones = batches.filter(latest, pl.col("status") != "published").sort("status", maintain_order=True)
+    counts = ", ".join(f"{n} {status}" for status, n in open_ones["status"].value_counts().sort("status").rows())
+    print(f"\nBatches not published: {counts}" if counts else "\nNo batch is blocked, waiting or rejected.")
+    for line in batch_lines([Batch(*row) for row in open_ones.select(f.name for f in fields(Batch)).rows()], _LINES):
+        print(f"  {line}")
