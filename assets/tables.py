@@ -22,4 +22,9 @@ def derived() -> list[Model]:
 
 def entries() -> list[Entry]:
     """The public tables."""
-    return [stations.ENTRY, batches.ENTRY, *(model.entry for model in models() if not model.name.startswith("_"))]
+    return [
+        stations.ENTRY,
+        stations.HORIZONS,
+        batches.ENTRY,
+        *(model.entry for model in models() if not model.name.startswith("_")),
+    ]

@@ -42,14 +42,24 @@ def settle(store: Store) -> None:
     if store.is_current("batches", key):
         return
 
+    series = (
+        store.read("_series")
+        .group_by("file", "member")
+        .agg(
+            is_grid=pl.col("grid_height_deg").is_not_null().any(),
+            is_nameless=pl.all_horizontal(pl.col("station_id", "latitude", "grid_height_deg").is_null()).any(),
+            at_point=pl.col("latitude").is_not_null().any(),
+        )
+    )
     members = store.read("_members").join(store.read("_files"), on="file", validate="m:1")
+    members = members.join(series, on=["file", "member"], how="left")
     verdicts = pl.concat(store.read(f"_verdicts_{source}") for source in SOURCES)
     judged = _released(_of_stations(store).join(verdicts, on=[*BATCH, "source"], how="left"), releases)
     status = pl.col("status")
     batches = members.join(judged.drop("sha256"), on=["file", "member"], how="left").with_columns(
         status=pl.when(pl.col("refusal").is_not_null())
         .then(pl.lit("rejected"))
-        .when(~pl.col("has_position"))
+        .when(~pl.col("has_position") | pl.col("is_nameless"))
         .then(pl.lit("waiting"))
         .when(pl.col("cause").is_not_null() & pl.col("release_reason").is_null())
         .then(pl.lit("blocked"))
@@ -57,16 +67,19 @@ def settle(store: Store) -> None:
     )
     store.put("_passed", key, batches.filter(status == "published").select(*BATCH, "source"), upstream)
 
-    with_series = pl.col("file").is_in(store.read("_series")["file"].implode())
     cause = (
         pl.when(status == "rejected")
         .then(pl.col("refusal").str.slice(0, 1).str.to_uppercase() + pl.col("refusal").str.slice(1))
+        .when("is_nameless")
+        .then(_NAMELESS)
         .when(status == "waiting")
         .then(_WAITING)
         .when(pl.col("release_reason").is_not_null())
         .then("Released, though the gate said: " + pl.col("cause"))
-        .when(pl.col("station_id").is_null() & with_series & pl.col("format").str.contains("grid|regional"))
+        .when(pl.col("station_id").is_null() & pl.col("is_grid"))
         .then(pl.lit("No station lies in this grid yet. It will attach to any that does."))
+        .when(pl.col("station_id").is_null() & pl.col("at_point"))
+        .then(pl.lit("Not in use: another point of this product lies nearer to every station in reach."))
         .otherwise("cause")
     )
     public = batches.sort("order", "member", "station_id", "source").select(
@@ -86,6 +99,11 @@ def settle(store: Store) -> None:
     store.put("batches", key, public, upstream)
 
 
+_NAMELESS = pl.format(
+    "The file does not name its station. Add this to solarlake.toml, and the batch goes on by itself:\n\n"
+    '[[layout]]\nfiles = "{}"\nstation = "..."  # a known station, or one placed by a [[station]] block',
+    pl.col("path").str.extract("([^/]*)$"),
+)
 _WAITING = pl.format(
     'Station {} has no position. Add {}a table with station,name,latitude,longitude, or a [[station]] with id = "{}", '
     "latitude and longitude in solarlake.toml. The batch then goes on by itself.",

@@ -17,7 +17,7 @@ BATCH = ["file", "member", "station_id"]
 #: records lie from those of global irradiation.
 _FAIR = {"ghi": 0.63, "dhi": 0.25, "dni": 0.45, "gti": 0.42, "sunshine": 0.75}
 _DULL = {"ghi": 1.0, "dhi": 0.3, "dni": 0.2, "gti": 0.15, "sunshine": 0.3}
-_BRIGHT = {"ghi": 1.0, "dhi": 0.6, "dni": 0.9, "gti": 1.0, "sunshine": 1.1}
+_BRIGHT = {"ghi": 1.0, "dhi": 0.9, "dni": 0.9, "gti": 1.0, "sunshine": 1.1}
 
 #: Factors that mend a wrong unit, with what the values would really be. Their inverses are tried too.
 _SLIPS = {
@@ -69,19 +69,23 @@ def judge(store: Store, source: str) -> None:
 def _scored(profile: pl.DataFrame) -> pl.DataFrame:
     """Put every variable and length of record on the scale of a fortnight of daily global values."""
     variable, days = pl.col("variable"), pl.col("days")
-    # Beside global, a dark diffuse or direct is a stopped sensor, for the flags to deal with.
+    # Beside global, a diffuse or direct that is dark, or wrong for a few days, is a failed sensor: the
+    # flags deal with it, and the global is kept.
     minor = (variable != "ghi") & (variable == "ghi").any().over(BATCH)
     evidence = (
         pl.when(pl.col("step").is_in(["month", "year"]))
         .then(pl.when(days >= 85).then(0.88).otherwise(0.5))
         .otherwise(pl.when(days >= 14).then(1.0).when(days >= 5).then(0.4).otherwise(0.06))
     )
-    # Sunshine and beam are truly nil on a few dull days, and a sensor that only reads 0 has no unit to mend.
+    # Sunshine and beam are truly nil on a few dull days.
     untestable = minor | (variable.is_in(["dni", "sunshine"]) & (days < 14))
     dullness = pl.col("best_clearness") / evidence / variable.replace_strict(_DULL, return_dtype=pl.Float64)
+    brightness = pl.col("usual_clearness") / variable.replace_strict(_BRIGHT, return_dtype=pl.Float64)
+    brief = minor & (days < 5)
     return profile.with_columns(
         dullness=pl.when(~untestable).then(dullness).fill_null(1.0),
-        brightness=(pl.col("usual_clearness") / variable.replace_strict(_BRIGHT, return_dtype=pl.Float64)).fill_null(0),
+        brightness=pl.when(~brief).then(brightness).fill_null(0.0),
+        impossible_share=pl.when(~brief).then("impossible_share").fill_null(0.0),
         night_share=pl.when(minor).then(0.0).otherwise("night_share"),
     )
 
@@ -98,7 +102,9 @@ def _cause(row: Mapping[str, Any], failed: list[str]) -> str:
     elif "unit_not_too_small" in failed and row["best_clearness"] == 0:
         causes.append(f"{name} is never above zero by day. Check the column and the sensor.")
     elif "unit_not_too_small" in failed:
-        causes.append(f"Wrong unit: {name} never passes {row['best_clearness']:.2g} of {limit}. {_mend(row)}")
+        causes.append(
+            f"Wrong unit, or a dead sensor: {name} never passes {row['best_clearness']:.2g} of {limit}. {_mend(row)}"
+        )
     elif "dark_at_night" in failed:
         causes.append(
             f"Daylight at night: {row['night_share']:.0%} of the {name} comes with the sun down. "

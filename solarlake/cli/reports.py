@@ -22,6 +22,8 @@ def print_reading(path: str, reading: Reading) -> None:
         print(f"From {span['start'].min()!s} to {span['end'].max()!s}, {clock}.")
     if points := {series.point for series in reading.series if series.point}:
         print(*(f"At latitude {point.latitude}, longitude {point.longitude}." for point in points))
+    if any(not (each.station_id or each.point or each.grid_deg) for each in reading.series):
+        print("It names no station: a [[layout]] with `files` and `station` must, before it is published.")
     if reading.places is not None and reading.authority:
         print(f"{reading.places.height} stations with their positions.")
     if reading.horizon is not None:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from warehouse.ingest.attach import attach
+from warehouse.ingest.attach import attach, near
 from warehouse.models import describe
 from warehouse.settings import Settings
 from warehouse.sources.series import PLACES, USER_TABLE
@@ -19,11 +19,18 @@ ENTRY = describe(
     under_cover: True under plastic or net. Such a station is left out of maps and comparisons.
     """,
 )
+HORIZONS = describe(
+    "horizons",
+    """One row per station and point of its skyline, from the nearest PVGIS horizon.
+
+    elevation_deg: Height of the skyline above the horizontal, degrees.
+    """,
+)
 _NETWORKS = {"siar": "SIAR", "aemet": "AEMET"}
 
 
 def place(store: Store) -> None:
-    """Bring `stations` and `_placements` up to date.
+    """Bring `stations`, `horizons` and `_placements` up to date.
 
     A placement is a series at a station. Its latitude is null while the station's is unknown.
     """
@@ -49,7 +56,16 @@ def place(store: Store) -> None:
     store.update(
         "stations", keys, lambda stale: [stations.filter(pl.col("station_id").is_in(stale))], upstream=upstream
     )
+    store.put("horizons", key, _horizons(store, stations, files), upstream)
     store.put("_placements", key, placements, upstream)
+
+
+def _horizons(store: Store, stations: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:
+    skylines = store.read("_horizons").join(files, on="file")
+    reach = near(stations.drop_nulls("latitude"), skylines, store.settings.attach_km)
+    best = pl.struct("distance_km", -pl.col("order"), "member").rank("dense").over("station_id") == 1
+    attached = skylines.join(reach, on=["latitude", "longitude"]).filter(best)
+    return attached.select("station_id", "azimuth_deg", "elevation_deg", "sha256").sort("station_id", "azimuth_deg")
 
 
 def _merge(places: pl.DataFrame, named: pl.DataFrame, settings: Settings) -> pl.DataFrame:

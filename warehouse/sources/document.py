@@ -36,7 +36,7 @@ def split(line: str, separator: str) -> list[str]:
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
     except csv.Error:
         return []
 
@@ -91,33 +91,42 @@ class Document:
         """Every way to read an opening line as a header. The search ends a few lines into the data."""
         found, data_lines = [], 0
         for number, line in enumerate(self.head):
-            if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line)) + 8 and '"5"' not in line:
+            if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line)) + 8:
                 data_lines += 1
                 if data_lines > 8:
                     break
             for separator in SEPARATORS:
                 if separator in line:
-                    cells = split(_unpadded(line, separator).lstrip("# "), separator)
+                    cells = split(_unpadded(line.encode(), separator).decode().lstrip("# "), separator)
                     while cells and not cells[-1]:
                         cells.pop()
                     found.append(Header(number, separator, cells, [fold(cell) for cell in cells]))
         return found
 
+    def separator_at(self, first: int) -> str:
+        """The separator of the rows from line `first` on, where no header shows it."""
+        line = next((line for line in self.head[first:] if line.strip(",; \t")), "")
+        return next((mark for mark in ";\t|" if mark in line), "," if line.count(",") > len(line.split()) else " ")
+
     def header(self, wanted: Wanted) -> Header | None:
         return next((header for header in self.headers if wanted(header.names)), None)
 
-    def table(self, wanted: Wanted, skip: int = 0, legend: bool = False) -> Table | None:
+    def table(self, wanted: Wanted, legend: bool = False) -> Table | None:
         """The table, in text or as JSON records, whose folded column names `wanted` accepts.
 
-        `skip` lines under the header are not data. With `legend`, nor is the prose after the last row.
+        With `legend`, the prose after the last row is not data.
         """
         if self.json is not None:
-            table = self.records(self.json)
+            table = self._json_table
             return table if table and wanted(table.names) else None
         header = self.header(wanted)
         if header is None:
             return None
-        return self.table_at(header.line + 1 + skip, header.separator, header.cells, legend)
+        return self.table_at(header.line + 1, header.separator, header.cells, legend)
+
+    @cached_property
+    def _json_table(self) -> Table | None:
+        return self.records(self.json)
 
     def records(self, records: Any) -> Table | None:
         """A JSON list of objects, bare or in the envelope `datos`, as a table."""
@@ -140,19 +149,20 @@ class Document:
         for _ in range(first):
             start = self.text.find(b"\n", start) + 1 or len(self.text)
         body, width = self.text[start:], len(header)
+        opening = body[:2000].lstrip().partition(b"\n")[0]
+        if _unpadded(opening, separator) != opening:
+            body = _unpadded(body, separator)
         if separator == " ":
-            body, separator = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]+", b" ", body)), " "
-        elif separator != "," and body[: body.find(b"\n")].endswith((b",", b'"')):
-            body = _unpadded_body(body, separator)
+            body = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]+", b" ", body))
         if legend:
             body = _without_legend(body)
         elif not body.endswith(b"\n"):
             _check_last_line(body, separator, first)
 
-        cells = _read_cells(body, separator, width + 2, first)
-        lines = pl.int_range(first + 1, first + 1 + cells.height, eager=True)
+        cells, lines = _read_cells(body, separator, width + 2, first)
         table = Table(header, cells, lines, self.layout, self.notes)
-        if cells.to_series(0).has_nulls() or cells.to_series(0).str.len_bytes().min() in (0, 1):
+        opener = cells.to_series(0)
+        if opener.has_nulls() or (opener <= " " * 200).any():  # there may be blank rows
             table.keep(cells.select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series())
         if any(column.null_count() < cells.height for column in cells.get_columns()[width:]):
             # Cells past the header mean that the others may have slid, as after a stray decimal comma.
@@ -163,19 +173,11 @@ class Document:
         return table
 
 
-def _unpadded(line: str, separator: str) -> str:
-    """A line as it was before a spreadsheet took it for one cell, or padded it with commas."""
-    if separator != ",":
-        line = line.rstrip(",")
-        if line.count('"') == 2 and line.startswith('"') and line.endswith('"'):
-            return line[1:-1]
-    return line
-
-
-def _unpadded_body(body: bytes, separator: str) -> bytes:
-    body = re.sub(rb"(?m),+$", b"", body)
-    mark = re.escape(separator.encode())
-    return re.sub(rb'(?m)^"([^"\n]*' + mark + rb'[^"\n]*)"$', rb"\1", body)
+def _unpadded(text: bytes, separator: str) -> bytes:
+    """Lines as they were before a spreadsheet with another separator took each for one cell, or padded it."""
+    mark, padding = re.escape(separator.encode()), b",;".replace(separator.encode(), b"")
+    text = re.sub(rb'(?m)^"([^"\n]*' + mark + rb'[^"\n]*)"(?:[,;\t ]|"")*$', rb"\1", text)
+    return re.sub(rb"(?m)[" + padding + rb"][" + padding + rb" ]*$", b"", text)
 
 
 def _without_legend(body: bytes) -> bytes:
@@ -203,12 +205,14 @@ def _check_last_line(body: bytes, separator: str, first: int) -> None:
         raise Refused(f"it is truncated: it stops in the middle of line {line}. Download or copy it again.")
 
 
-def _read_cells(body: bytes, separator: str, width: int, first: int) -> pl.DataFrame:
-    """One row for each line, blank ones too, so that line numbers hold."""
+def _read_cells(body: bytes, separator: str, width: int, first: int) -> tuple[pl.DataFrame, pl.Series]:
+    """The cells, blank rows included, and the line on which each row begins."""
     schema = {str(at): pl.String() for at in range(width)}
     if not body or body.isspace():
-        return pl.DataFrame(schema=schema)
-    quoted = b'"' in body
+        return pl.DataFrame(schema=schema), pl.Series(dtype=pl.Int64)
+    quoted, mark = b'"' in body, re.escape(separator.encode())
+    if quoted and separator != " " and (b' "' in body or b'" ' in body):
+        body = re.sub(rb'(?m)(?<=") +(?=' + mark + rb"|$)|(?:^|(?<=" + mark + rb')) +(?=")', b"", body)
     try:
         cells = pl.read_csv(
             body,
@@ -222,10 +226,21 @@ def _read_cells(body: bytes, separator: str, width: int, first: int) -> pl.DataF
             encoding="utf8-lossy",
         )
     except pl.exceptions.PolarsError:
-        cells = None
-    if cells is None or (quoted and cells.height != body.count(b"\n") + (not body.endswith(b"\n"))):
-        lines = pl.Series(body.decode(errors="replace").split("\n"))
-        odd = (lines.str.count_matches('"', literal=True) % 2 == 1).arg_true()
-        where = f"on line {first + odd[0] + 1}" if len(odd) else "somewhere"
-        raise Refused(f"a quotation mark is left open or misplaced {where}. Mend it, or export it again.")
-    return cells
+        raise _open_quote(body, first) from None
+    lines = pl.int_range(first + 1, first + 1 + cells.height, eager=True)
+    if quoted and cells.height != body.count(b"\n") + (not body.endswith(b"\n")):
+        # A line break inside a name is fine. One beside separators is a stray quote that swallowed rows.
+        broken = pl.all().str.contains("\n", literal=True)
+        swallowed = pl.any_horizontal(broken & pl.all().str.contains(separator, literal=True)).any()
+        if body.count(b'"') % 2 or cells.select(swallowed).item():
+            raise _open_quote(body, first)
+        breaks = cells.select(pl.sum_horizontal(pl.all().str.count_matches("\n"))).to_series()
+        lines += breaks.cum_sum() - breaks
+    return cells, lines
+
+
+def _open_quote(body: bytes, first: int) -> Refused:
+    lines = pl.Series(body.decode(errors="replace").split("\n"))
+    odd = (lines.str.count_matches('"', literal=True) % 2 == 1).arg_true()
+    where = f"on line {first + odd[0] + 1}" if len(odd) else "somewhere"
+    return Refused(f"a quotation mark is left open or misplaced {where}. Mend it, or export it again.")

@@ -14,7 +14,9 @@ def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.
     numbers = cells.cast(pl.Float64, strict=False)
     plain = numbers.null_count() == cells.null_count()
     if not plain or decimal == "," or (decimal is None and _may_be_grouped(numbers)):
-        cells = cells.str.strip_chars().str.replace("−", "-", literal=True)
+        cells = (
+            cells.str.strip_chars().str.replace("−", "-", literal=True).str.replace(r"^(-?\d{1,3})\s(\d{3})\b", "$1$2")
+        )
         numbers = _with_point(cells, decimal).cast(pl.Float64, strict=False)
     finite = numbers.is_finite()
     if not finite.all():
@@ -23,6 +25,11 @@ def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.
         return numbers, None
     unreadable = (numbers.is_null() & ~cells.str.to_lowercase().is_in(ABSENT)).fill_null(False)
     return numbers, unreadable if unreadable.any() else None
+
+
+def grouping_implies(cells: pl.Series) -> str | None:
+    """The decimal mark of a column known to be in the thousands: where 17.600 cannot be 17.6."""
+    return next((_OTHER[mark] for mark, shape in _GROUPED.items() if cells.str.contains(shape).any()), None)
 
 
 def _may_be_grouped(numbers: pl.Series) -> bool:

@@ -7,7 +7,7 @@ import polars as pl
 
 from warehouse.errors import Refused
 from warehouse.settings import Layout
-from warehouse.sources import plain, siar
+from warehouse.sources import aemet, loggers, nasa, networks, plain, pvgis, siar, soda
 from warehouse.sources.document import Document
 from warehouse.sources.series import Reading, Series
 from warehouse.sources.text import sheets, to_utf8
@@ -15,8 +15,31 @@ from warehouse.sources.unpack import Member, unpack
 
 #: Each returns None for a file that is not its own. The first to return a reading, or to refuse, decides.
 READERS: tuple[Callable[[Document], Reading | None], ...] = (
+    loggers.read_toa5,
+    networks.read_midc,
+    loggers.read_described,
     siar.read_web_export,
+    siar.read_inforiego,
+    siar.read_api,
     siar.read_api_stations,
+    siar.read_web_stations,
+    siar.read_inforiego_stations,
+    aemet.read_envelope,
+    aemet.read_radiation_day,
+    aemet.read_climate,
+    aemet.read_statistics,
+    aemet.read_inventory,
+    nasa.read_sse,
+    nasa.read_power_csv,
+    nasa.read_power_json,
+    pvgis.read_csv,
+    pvgis.read_json,
+    pvgis.read_epw,
+    soda.read_cams,
+    soda.read_helioclim,
+    networks.read_surfrad,
+    networks.read_bsrn,
+    networks.read_tmy3,
     plain.read_stations,
     plain.read_series,
 )
@@ -72,7 +95,7 @@ def _attempt(path: str, name: str, data: bytes, layout: Layout | None) -> Outcom
 def _read(document: Document) -> Reading:
     reading = next((found for reader in READERS if (found := reader(document))), None)
     if reading is None:
-        raise Refused("its format is not recognised. See docs/sources.md for what can be read.")
+        raise loggers.unrecognised(document)
     reading.series = [_without_empty_rows(series) for series in reading.series if series.variables]
     if not reading.series and reading.horizon is None and (reading.places is None or not reading.authority):
         raise Refused("it holds no irradiance or sunshine values. Export it again, with them selected.")

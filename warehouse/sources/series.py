@@ -1,11 +1,12 @@
 """What every reader returns: series of interval means, places, and notes for the user."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import polars as pl
 
+from warehouse.errors import Refused
 from warehouse.solar.units import Unit
 
 GROUND = ("siar", "aemet", "station")
@@ -58,6 +59,14 @@ class Point:
     altitude_m: float | None = None
     cell_deg: float | None = None
 
+    @classmethod
+    def checked(
+        cls, latitude: float | None, longitude: float | None, altitude_m: float | None, cell_deg: float | None = None
+    ) -> Self:
+        if latitude is None or longitude is None or not (abs(latitude) <= 90 and abs(longitude) <= 180):
+            raise Refused("its header does not state a valid latitude and longitude. Download it again, whole.")
+        return cls(float(latitude), float(longitude), None if altitude_m is None else float(altitude_m), cell_deg)
+
 
 @dataclass(frozen=True)
 class Series:
@@ -75,6 +84,9 @@ class Series:
     tilt_deg: float | None = None
     azimuth_deg: float | None = None
     mounting: str | None = None  # of a plane: fixed, or how it tracks
+
+    def at(self, station_id: str | None) -> Self:
+        return replace(self, station_id=station_id)
 
     @property
     def variables(self) -> list[str]:
@@ -114,10 +126,23 @@ def months(year: pl.Expr | int, month: pl.Expr) -> list[pl.Expr]:
     return [start.alias("start"), start.dt.offset_by("1mo").alias("end")]
 
 
-def by_station(frame: pl.DataFrame, source: str, step: Step, kind: Kind = "dated") -> list[Series]:
-    """One series for each value of the column `station_id`."""
+def by_station(
+    frame: pl.DataFrame, source: str, step: Step, kind: Kind = "dated", solar_clock: bool = False
+) -> list[Series]:
+    """One series for each value of the column `station_id`. An empty id is a station not yet named."""
     groups = frame.partition_by("station_id", as_dict=True, include_key=False)
-    return [Series(rows, source, step, station_id=str(key[0]), kind=kind) for key, rows in groups.items()]
+    return [
+        Series(rows, source, step, station_id=str(key[0]) or None, kind=kind, solar_clock=solar_clock)
+        for key, rows in groups.items()
+    ]
+
+
+def in_reference_year(frame: pl.DataFrame, column: str, notes: list[str]) -> pl.DataFrame:
+    """A typical year's stamps, freed of the years that its months were taken from."""
+    leap_day = (pl.col(column).dt.month() == 2) & (pl.col(column).dt.day() == 29)
+    if count := frame.select(leap_day.sum()).item():
+        notes.append(f"Left out {count} rows of 29 February: a typical year has 365 days.")
+    return frame.filter(~leap_day).with_columns(pl.col(column).dt.replace(year=REFERENCE_YEAR))
 
 
 def conform(frame: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:

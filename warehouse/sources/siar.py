@@ -1,68 +1,162 @@
-"""SIAR, the agro-climatic network of Spain's Ministry of Agriculture, and its regional portals."""
+"""SIAR, the agro-climatic network of Spain's Ministry of Agriculture, and its regional portals.
+
+Days are 00–24 UTC. Half-hours are labelled by their end, in UTC. A month's value is its mean day's.
+"""
+
+from datetime import timedelta
 
 import polars as pl
 
 from warehouse.errors import Refused
-from warehouse.solar.units import Unit, parse_unit
+from warehouse.solar.units import Unit, parse_unit, unit
+from warehouse.sources import clocks
 from warehouse.sources.document import Document, having
-from warehouse.sources.places import placed_rows, sexagesimal
-from warehouse.sources.series import PROVIDER_LIST, Reading, by_station, days, in_watts, months
+from warehouse.sources.places import from_utm, placed_rows, sexagesimal
+from warehouse.sources.series import OLD_LIST, PROVIDER_LIST, Reading, by_station, days, in_watts, months
+from warehouse.sources.stamps import parse_times
 from warehouse.sources.table import Table
-from warehouse.sources.text import fold
 
 #: The letters of a station's code, by INE province number: the old number plates, but for the islands.
 _LETTERS = """VI AB A AL AV BA IB B BU CC CA CS CR CO C CU GI GR GU SS H HU J LE L LO LU M MA MU NA OR O P GC PO
     SA TF S SG SE SO T TE TO V VA BI ZA Z CE ML"""
 _PROVINCES = dict(enumerate(_LETTERS.split(), start=1))
 _UNDER_COVER = r"(?i)pl[aá]stico|\bmalla\b|invernadero"
+_DATES = ("Fecha", "Fecha (AAAA-MM-DD)")
+_TIMES = ("HoraMin", "HorMin", "Hora (HHMM)", "Hora")
+_YEARS = ("Año", "Anio", "Anyo", "Ao")
+_RADIATION = ("radiacion", "radiacin")  # the second has lost its accented letter
 
 
 def read_web_export(document: Document) -> Reading | None:
-    """Daily totals, or each month's mean daily total under the very same header."""
     keyed = having("IdProvincia", "IdEstacion")
     table = document.table(lambda names: keyed(names) and ("fecha" in names or "mes" in names))
+    return _read_values("siar", table, pl.lit(_code_from_numbers(table)), unit_is_stated=True) if table else None
+
+
+def read_inforiego(document: Document) -> Reading | None:
+    keyed = having("Código", "Ubicación")
+    table = document.table(lambda names: keyed(names) and any(name.startswith("fecha") for name in names))
+    return (
+        _read_values("inforiego", table, _station_id(pl.lit(table.text("Código"))), unit_is_stated=True)
+        if table
+        else None
+    )
+
+
+def read_api(document: Document) -> Reading | None:
+    """A reply of the API, as JSON or saved as a table; or of Andalucía's RIA, which names no station."""
+    reply = document.json
+    if isinstance(reply, dict) and "MensajeRespuesta" in reply and document.records(reply) is None:
+        raise Refused(f"it is a reply from SIAR with no data ({reply['MensajeRespuesta']}). Ask again.")
+    table = document.table(lambda names: "radiacion" in names and ("fecha" in names or "mes" in names))
     if table is None:
         return None
-    column, stated = _radiation(table)
-    frame = pl.DataFrame({"station_id": _code_from_numbers(table), "ghi": table.measurements(column)})
+    if "Estacion" in table:
+        return _read_values("siar-api", table, _station_id(pl.lit(table.text("Estacion"))), unit_is_stated=False)
+    if table.first_of("tempMedia", "et0", "fechaUtlMod") is None:
+        return None  # too little to take the unit on trust
+    station = document.layout.station or ""
+    coded = pl.coalesce(_station_id(pl.lit(station)), pl.lit(station))
+    return _read_values("ria", table, coded, unit_is_stated=False)
+
+
+def _read_values(portal: str, table: Table, station_id: pl.Expr, unit_is_stated: bool) -> Reading:
     if "Semana" in table:
-        raise Refused("it is a weekly SIAR export. Export daily or monthly data instead.")
-    if "Mes" in table and "Dia" not in table:
-        frame = frame.with_columns(months(pl.lit(table.numbers("Año")), pl.lit(table.numbers("Mes"))))
+        raise Refused("it holds weekly values. Export daily or monthly data instead.")
+    time, year = table.first_of(*_TIMES), table.first_of(*_YEARS)
+    column, stated = _radiation(table, None if unit_is_stated else unit("W/m2" if time else "MJ/m2"))
+    frame = table.measurements(column).to_frame("ghi").with_columns(station_id=station_id)
+    watts = in_watts(pl.col("ghi"), stated)
+    if time:
+        stamps = _dates(table).cast(pl.Datetime("us")) + parse_times(table.raw(time))
+        halves = clocks.intervals(stamps.to_frame("stamp"), "UTC", "end", _step(stamps))
+        frame = table.rows(frame.hstack(halves.frame), station_id="station", start="date and time")
+        return Reading(f"{portal}-half-hourly", by_station(frame.with_columns(watts), "siar", "interval"))
+    if year and "Mes" in table and "Dia" not in table:
+        frame = frame.with_columns(months(pl.lit(table.numbers(year)), pl.lit(table.numbers("Mes"))))
         frame = table.rows(frame, station_id="station", start="year and month")
         mean = pl.col("ghi") * (stated.factor / 24 if stated.is_total else stated.factor)
-        return Reading("siar-monthly", by_station(frame.with_columns(mean), "siar", "month"))
-    frame = table.rows(frame.with_columns(days(pl.lit(_export_dates(table)))), station_id="station", start="date")
-    return Reading("siar-daily", by_station(frame.with_columns(in_watts(pl.col("ghi"), stated)), "siar", "day"))
+        return Reading(f"{portal}-monthly", by_station(frame.with_columns(mean), "siar", "month"))
+    frame = table.rows(frame.with_columns(days(pl.lit(_dates(table)))), station_id="station", start="date")
+    return Reading(f"{portal}-daily", by_station(frame.with_columns(watts), "siar", "day"))
+
+
+def _step(stamps: pl.Series) -> timedelta:
+    """Half an hour, unless a portal gives whole hours or ten minutes throughout."""
+    minutes = set(stamps.dt.minute().drop_nulls().unique())
+    return timedelta(minutes=60 if minutes == {0} and stamps.n_unique() > 2 else 30 if minutes <= {0, 30} else 10)
+
+
+def _radiation(table: Table, usual: Unit | None) -> tuple[int, Unit]:
+    """The radiation column, and the unit that its header states, else the API's."""
+    for at, name in enumerate(table.names):
+        if name.startswith(_RADIATION):
+            stated = parse_unit(name.removeprefix(_RADIATION[0]).removeprefix(_RADIATION[1])) or usual
+            if stated is None:
+                raise Refused(f"column {table.header[at]!r} states no known unit. Restore it, or export it again.")
+            return at, stated
+    raise Refused("this SIAR export has no radiation column. Export it again with 'Radiación' selected.")
+
+
+def _dates(table: Table) -> pl.Series:
+    """`Fecha`, day first. Where `Dia` (of the year) is there, it settles the order."""
+    column = table.first_of(*_DATES) or "Fecha"
+    if "Dia" not in table or "Mes" in table:
+        return table.dates(column, "dmy")
+    day = table.numbers("Dia")
+    written = table.raw(column).str.to_date("%d/%m/%Y", strict=False, cache=False)
+    if not written.has_nulls() and (written.dt.ordinal_day() == day).all() and (written.dt.year() > 1900).all():
+        return written
+    candidates = [table.dates(column, "dmy"), table.dates(column, "mdy")]
+    return max(candidates, key=lambda dates: (dates.dt.ordinal_day() == day).sum())
 
 
 def read_api_stations(document: Document) -> Reading | None:
     table = document.table(having("Codigo", "Estacion", "Latitud", "Longitud"))
     if table is None:
         return None
-    places = pl.DataFrame(
-        {
-            "code": table.text("Codigo"),
-            "name": table.text("Estacion"),
-            "latitude": sexagesimal(table.text("Latitud"), decimals=3),
-            "longitude": sexagesimal(table.text("Longitud"), decimals=3),
-        }
+    position = {
+        "latitude": sexagesimal(table.text("Latitud"), decimals=3),
+        "longitude": sexagesimal(table.text("Longitud"), decimals=3),
+    }
+    return Reading(
+        "siar-api-stations", places=_stations(table, "Codigo", "Estacion", position), authority=PROVIDER_LIST
     )
-    if "Altitud" in table:
-        places = places.with_columns(altitude_m=table.numbers("Altitud"))
-    for name, column in (("period_start", "Fecha_Instalacion"), ("period_end", "Fecha_Baja")):
-        if column in table:  # local midnight, written in UTC: 22:00 or 23:00 of the day before
-            stamp = pl.lit(table.stamps(column, "dmy")["stamp"]) + pl.duration(hours=2)
-            places = places.with_columns(stamp.dt.date().alias(name))
-    return Reading("siar-stations", places=_stations(table, places), authority=PROVIDER_LIST)
 
 
-def _stations(table: Table, places: pl.DataFrame) -> pl.DataFrame:
-    places = places.with_columns(
-        station_id=_station_id(pl.col("code")),
+def read_web_stations(document: Document) -> Reading | None:
+    table = document.table(having("Id Estación", "Denominación", "UTMX", "UTMY", "Huso"))
+    if table is None:
+        return None
+    position = from_utm(table.numbers("UTMX"), table.numbers("UTMY"), table.numbers("Huso"), "ETRS89")
+    places = _stations(table, "Id Estación", "Denominación", position)
+    return Reading("siar-stations", places=places, authority=OLD_LIST)
+
+
+def read_inforiego_stations(document: Document) -> Reading | None:
+    """Its UTM columns are used: its degrees have misprints."""
+    table = document.table(having("SHORT NAME", "NAME", "X UTM30N ED50", "Y UTM30N ED50"))
+    if table is None:
+        return None
+    east, north = table.numbers("X UTM30N ED50"), table.numbers("Y UTM30N ED50")
+    position = from_utm(east, north, pl.repeat(30.0, len(east), eager=True), "ED50")
+    return Reading("inforiego-stations", places=_stations(table, "SHORT NAME", "NAME", position), authority=OLD_LIST)
+
+
+def _stations(table: Table, code: str, name: str, position: dict[str, pl.Series]) -> pl.DataFrame:
+    places = pl.DataFrame(position).with_columns(
+        station_id=_station_id(pl.lit(table.text(code))),
+        name=table.text(name),
         network=pl.lit("SIAR"),
-        under_cover=pl.col("name").str.contains(_UNDER_COVER),
+        under_cover=table.text(name).str.contains(_UNDER_COVER),
     )
+    if altitude := table.first_of("Altitud", "HEIGHT ASL (m)"):
+        places = places.with_columns(altitude_m=table.numbers(altitude))
+    periods = {"period_start": ("Fecha_Instalacion",), "period_end": ("Fecha_Baja", "Fecha desinstalación")}
+    for field, names in periods.items():
+        if column := table.first_of(*names):  # the API writes local midnight in UTC, on the day before
+            stamp = pl.lit(table.stamps(column, "dmy")["stamp"]) + pl.duration(hours=2)
+            places = places.with_columns(stamp.dt.date().alias(field))
     return placed_rows(table, places)
 
 
@@ -76,26 +170,3 @@ def _code_from_numbers(table: Table) -> pl.Series:
     letters = province.cast(pl.Int32, strict=False).replace_strict(_PROVINCES, default=None)
     digits = number.cast(pl.UInt16, strict=False).cast(pl.String).str.zfill(2)
     return pl.select("siar:" + letters + digits).to_series()
-
-
-def _radiation(table: Table) -> tuple[int, Unit]:
-    """The radiation column, and the unit that its header states."""
-    for at, header in enumerate(table.header):
-        if fold(header).startswith(("radiacion", "radiacin")):
-            stated = parse_unit(fold(header).removeprefix("radiacion").removeprefix("radiacin"))
-            if stated is None:
-                raise Refused(f"column {header!r} states no known unit. Restore its header, or export it again.")
-            return at, stated
-    raise Refused("this SIAR export has no radiation column. Export it again with 'Radiación' selected.")
-
-
-def _export_dates(table: Table) -> pl.Series:
-    """`Fecha`, day first. Where `Año` and `Dia` (of the year) are there, they settle its order."""
-    written = table.raw("Fecha").str.to_date("%d/%m/%Y", strict=False)
-    if "Año" not in table or "Dia" not in table or "Mes" in table:
-        return table.dates("Fecha", "dmy")
-    year, day = table.numbers("Año"), table.numbers("Dia")
-    if not written.has_nulls() and ((written.dt.ordinal_day() == day) & (written.dt.year() == year)).all():
-        return written
-    candidates = [table.dates("Fecha", "dmy"), table.dates("Fecha", "mdy")]
-    return max(candidates, key=lambda dates: (dates.dt.ordinal_day() == day).sum())

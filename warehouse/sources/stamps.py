@@ -1,6 +1,7 @@
 """Dates and times in their usual spellings. The order of day and month is never guessed."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 
 import polars as pl
@@ -21,6 +22,7 @@ _STAMP = (
 )
 _FIELDS: dict[DateOrder, str] = {"ymd": "abc", "dmy": "cba", "mdy": "cab"}  # year, month, day
 _ISO = re.compile(r"\d{4}([-/])\d\d\1\d\d(?:([T ])\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
+_SERIAL = r"^\s*([2-6]\d{4}(?:[.,]\d+)?)\s*$"
 _EARLIEST, _LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
 
 
@@ -30,6 +32,10 @@ def parse_stamps(cells: pl.Series, order: DateOrder | None, usual: DateOrder | N
     `order` is the user's word and is obeyed. `usual` is the provider's habit: it only settles a tie.
     """
     found = _parse_iso(cells)
+    if found is None and cells.head(50).str.contains(_SERIAL).any():  # a spreadsheet's count of days
+        days = cells.str.extract(_SERIAL).str.replace(",", ".", literal=True).cast(pl.Float64)
+        seconds = pl.duration(seconds=(pl.lit(days) * 86400).round().cast(pl.Int64))
+        found = pl.select(stamp=datetime(1899, 12, 30) + seconds).with_columns(offset=pl.lit(None, pl.Int32))
     if found is None:
         found = _parse_any(cells, order, usual)
     stamp = pl.col("stamp")
@@ -50,6 +56,18 @@ def parse_times(cells: pl.Series) -> pl.Series:
     whole = text.str.extract(r"^(\d{1,4})(?:[.,]0+)?$").str.zfill(4)
     parts = cells.to_frame().select(pl.coalesce(whole, text).str.extract_groups(f"^{_TIME}$").struct.unnest())
     return parts.select(pl.when(pl.col("h").is_not_null()).then(_time_of_day())).to_series()
+
+
+def from_parts(parts: Sequence[pl.Series]) -> pl.Series:
+    """Stamps from year and day of the year; or from year, month, day, and any of hour, minute and second."""
+    wholes = [pl.lit(part).cast(pl.Int64, strict=False) for part in parts]
+    date = pl.concat_str(wholes[:3], separator=" ").str.to_date(
+        "%Y %j" if len(parts) == 2 else "%Y %m %d", strict=False
+    )
+    stamp = pl.when(wholes[0].is_between(1800, 2199)).then(date.cast(pl.Datetime("us")))
+    for whole, most, seconds in zip(wholes[3:], (24, 59, 60), (3600, 60, 1), strict=False):
+        stamp = pl.when(whole.is_between(0, most)).then(stamp + pl.duration(seconds=whole.clip(0, most) * seconds))
+    return pl.select(stamp).to_series()
 
 
 def _parse_iso(cells: pl.Series) -> pl.DataFrame | None:

@@ -6,7 +6,7 @@ import polars as pl
 
 from warehouse.errors import Refused
 from warehouse.settings import DateOrder, Layout
-from warehouse.sources.numerals import parse_numbers
+from warehouse.sources.numerals import grouping_implies, parse_numbers
 from warehouse.sources.stamps import parse_stamps, stated_order
 from warehouse.sources.text import fold
 
@@ -62,18 +62,19 @@ class Table:
         """Trimmed, and null where empty."""
         return self.raw(column).str.strip_chars().replace("", None)
 
-    def numbers(self, column: Column) -> pl.Series:
+    def numbers(self, column: Column, in_thousands: bool = False) -> pl.Series:
         cells = self.raw(column)
-        numbers, unreadable = parse_numbers(cells, self._layout.decimal)
+        decimal = self._layout.decimal or (grouping_implies(cells) if in_thousands else None)
+        numbers, unreadable = parse_numbers(cells, decimal)
         if unreadable is not None:
             example = cells.filter(unreadable)[0][:20]
             self.report(unreadable, f"{cells.name!r} is not a number, such as {example!r}")
         return numbers
 
-    def measurements(self, column: Column, missing: Iterable[float] = ()) -> pl.Series:
+    def measurements(self, column: Column, missing: Iterable[float] = (), in_thousands: bool = False) -> pl.Series:
         """Numbers, with the marks for "no value" made null."""
-        numbers = self.numbers(column)
-        absent = numbers.is_in([*SENTINELS, *missing, *self._layout.missing])
+        numbers = self.numbers(column, in_thousands)
+        absent = numbers.is_in([float(mark) for mark in (*SENTINELS, *missing, *self._layout.missing)])
         return numbers.set(absent.fill_null(False), None) if absent.any() else numbers
 
     def stamps(self, column: Column, usual: DateOrder | None = None) -> pl.DataFrame:

@@ -1,0 +1,66 @@
+from datetime import datetime, timedelta
+
+import pandas as pd
+import polars as pl
+import pytest
+
+from layouts import Example
+from made import STATIONS, clear_sky
+
+
+def read(stamps, clock, label):
+    text = "t,g\n" + "".join(f"{stamp},1\n" for stamp in stamps)
+    layout = {"station": "a", "time": "t", "clock": clock, "label": label, "unit": "W/m2", "columns": {"ghi": "g"}}
+    return Example("a.csv", text, ",", (), layout).read()[0].reading
+
+
+@pytest.mark.parametrize("day", ["2021-03-27", "2021-10-30"])
+@pytest.mark.parametrize("minutes", [10, 60])
+@pytest.mark.parametrize(("label", "share"), [("start", 0), ("middle", 0.5), ("end", 1)])
+@pytest.mark.parametrize("order", [1, -1])
+def test_civil_time_through_both_changes(day, minutes, label, share, order):
+    starts = pd.date_range(day, periods=48 * 60 // minutes, freq=f"{minutes}min", tz="UTC")[::order]
+    stamps = (starts + pd.Timedelta(minutes=minutes * share)).tz_convert("Europe/Madrid").strftime("%Y-%m-%d %H:%M")
+    frame = read(stamps, "Europe/Madrid", label).series[0].frame
+    assert frame["start"].to_list() == list(starts.tz_localize(None))
+    assert set(frame["end"] - frame["start"]) == {timedelta(minutes=minutes)}
+
+
+def test_a_time_that_does_not_exist_is_reported():
+    reading = read([f"2021-03-28 0{hour}:30" for hour in range(6)], "Europe/Madrid", "start")
+    assert "does not exist in Europe/Madrid" in reading.notes[0]
+    assert "line 4" in reading.notes[0]
+
+
+def test_24_00_and_a_half_hour_offset():
+    frame = read(["2021-06-13 23:00", "2021-06-13 24:00"], "UTC+5:30", "end").series[0].frame
+    assert frame["end"].to_list() == [datetime(2021, 6, 13, 17, 30), datetime(2021, 6, 13, 18, 30)]
+
+
+def test_a_logger_whose_step_changes():
+    stamps = [
+        *pd.date_range("2021-06-13", periods=30, freq="10min"),
+        *pd.date_range("2021-06-13 04:51", periods=60, freq="1min"),
+    ]
+    frame = read(stamps, "UTC", "end").series[0].frame
+    assert frame.select((pl.col("start") == pl.col("end").shift()).all()).item()
+
+
+def test_changing_a_layout_or_a_position_reads_the_file_again(lake):
+    sky = clear_sky("2021-11-03", 1, minutes=60)
+    lake.write("logger.csv", sky["ghi"].round(1).tz_localize(None).rename_axis("t").to_csv())
+    lake.write("stations.csv", STATIONS)
+    layout = '[[layout]]\nfiles = "log*"\nstation = "mad"\ntime = "t"\nlabel = "start"\nunit = "W/m2"\ncolumns = {ghi = "ghi"}\n'
+    assert [batch.status for batch in lake.run(lake.files).problems] == ["rejected"]
+
+    def first_start(settings):
+        lake.configure(layout + settings)
+        assert not lake.run().problems
+        return lake.value("SELECT min(start_utc) FROM observations")
+
+    assert first_start('clock = "UTC"') == datetime(2021, 11, 3)
+    # On 3 November the sun is 16 min 27 s fast, and 3.73° W is 14 min 55 s behind Greenwich.
+    solar = first_start('clock = "solar"')
+    assert abs(solar - datetime(2021, 11, 2, 23, 58, 28)) < timedelta(seconds=3)
+    moved = first_start('clock = "solar"\n[[station]]\nid = "mad"\nlatitude = 40.45\nlongitude = -4.73')
+    assert moved - solar == timedelta(minutes=4)
