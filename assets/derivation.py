@@ -9,7 +9,7 @@ from assets import metadata, tables
 from assets.ingestion import Result
 from assets.resources import Lake
 from dashboards.site import render_site
-from quality.flags import FLAGS
+from quality import table_checks
 from warehouse.models import derive
 from warehouse.progress import doing
 from warehouse.store.catalogue import build_catalogue, stored_tables
@@ -41,21 +41,33 @@ def _made_by(names: Iterable[str]) -> list[dg.AssetKey]:
         )
         for name, model in _MODELS.items()
     ],
+    check_specs=[
+        dg.AssetCheckSpec("sound", asset=name, description="Great Expectations: if it fails, the catalogue stays.")
+        for name in table_checks.CHECKED
+    ],
     can_subset=True,
 )
-def derived(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[Result]:
+def derived(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[Result | dg.AssetCheckResult]:
     for name in TopologicalSorter({name: model.reads for name, model in _MODELS.items()}).static_order():
         if name in _MODELS and asset_key(name) in context.selected_asset_keys:
             derive(lake.store, _MODELS[name])
             lake.store.commit()
             yield dg.MaterializeResult(asset_key=asset_key(name), metadata=metadata.of_table(lake.store, name))
+        if dg.AssetCheckKey(asset_key(name), "sound") in context.selected_asset_check_keys:
+            results = table_checks.check_table(lake.store, name)
+            lake.store.commit()
+            shown = {"expectations": metadata.preview(results)}
+            yield dg.AssetCheckResult(
+                asset_key=name, check_name="sound", passed=not results["failed"].sum(), metadata=shown
+            )
 
 
-@dg.asset(group_name="serve", kinds={"duckdb"}, deps=_made_by(stored_tables(tables.entries())))
+@dg.asset(group_name="serve", kinds={"duckdb"}, deps=_made_by(set(stored_tables(tables.entries())) - {"expectations"}))
 def catalogue(lake: Lake) -> Result:
     """warehouse.duckdb: every public table, with its comments."""
     with doing("Building the catalogue"):
-        build_catalogue(lake.store, tables.entries(), [flag.name for flag in FLAGS])
+        table_checks.require_passed(lake.store)
+        build_catalogue(lake.store, tables.entries())
     return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(lake.store.home.catalogue)})
 
 

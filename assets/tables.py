@@ -2,13 +2,14 @@
 
 from functools import cache
 
-from quality import batches
+from quality import batches, table_checks
+from quality.findings.table import findings
 from warehouse.analysis import classic_dni
 from warehouse.ingest import stations
 from warehouse.models import Model, sql_models
 from warehouse.store.catalogue import Entry
 
-_PYTHON_MODELS = (classic_dni.monthly_dni, classic_dni.dni_profile)
+_PYTHON_MODELS = (classic_dni.monthly_dni, classic_dni.dni_profile, findings)
 
 
 @cache
@@ -26,5 +27,6 @@ def entries() -> list[Entry]:
         stations.ENTRY,
         stations.HORIZONS,
         batches.ENTRY,
+        table_checks.ENTRY,
         *(model.entry for model in models() if not model.name.startswith("_")),
     ]

@@ -48,7 +48,6 @@ def settle(store: Store) -> None:
         .agg(
             is_grid=pl.col("grid_height_deg").is_not_null().any(),
             is_nameless=pl.all_horizontal(pl.col("station_id", "latitude", "grid_height_deg").is_null()).any(),
-            at_point=pl.col("latitude").is_not_null().any(),
         )
     )
     members = store.read("_members").join(store.read("_files"), on="file", validate="m:1")
@@ -78,8 +77,6 @@ def settle(store: Store) -> None:
         .then("Released, though the gate said: " + pl.col("cause"))
         .when(pl.col("station_id").is_null() & pl.col("is_grid"))
         .then(pl.lit("No station lies in this grid yet. It will attach to any that does."))
-        .when(pl.col("station_id").is_null() & pl.col("at_point"))
-        .then(pl.lit("Not in use: another point of this product lies nearer to every station in reach."))
         .otherwise("cause")
     )
     public = batches.sort("order", "member", "station_id", "source").select(
@@ -129,9 +126,6 @@ def _of_stations(store: Store) -> pl.DataFrame:
 
 def _released(judged: pl.DataFrame, releases: list[tuple[str, str | None, str]]) -> pl.DataFrame:
     reasons = pl.DataFrame(releases, schema=dict.fromkeys(("sha256", "station_id", "reason"), pl.String), orient="row")
-    whole = reasons.filter(pl.col("station_id").is_null()).select("sha256", whole="reason")
-    return (
-        judged.join(reasons, on=["sha256", "station_id"], how="left")
-        .join(whole, on="sha256", how="left")
-        .with_columns(release_reason=pl.when(pl.col("cause").is_not_null()).then(pl.coalesce("reason", "whole")))
+    return judged.join(reasons, on=["sha256", "station_id"], how="left").with_columns(
+        release_reason=pl.when(pl.col("cause").is_not_null()).then("reason")
     )

@@ -90,6 +90,7 @@ def _days(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
     in_order = rows.select(
         (~same | (slot > slot.shift())).all() & (pl.col("placement").rle_id().max() < pl.col("placement").n_unique())
     ).item()
+    rows = rows.with_columns(limits.STEEP)
     present = [variable for variable in VARIABLES if rows[variable].count()]
     for variable in present or ["ghi"]:
         value, hours, sunlit = pl.col(variable), pl.col("hours"), pl.col("sunlit") > 0

@@ -4,19 +4,22 @@ A stream is one station's values from one source and product, of one kind and st
 `_streams` says what each is, and `_values` holds their rows.
 """
 
+import math
 from collections.abc import Iterator
 
 import polars as pl
 
+from quality import limits
 from quality.batches import settle
 from quality.flags import flagged
 from quality.gate import BATCH
 from quality.merge import merged
 from quality.profile import placed
+from warehouse.errors import SolarlakeError
 from warehouse.ingest.rows import SLICE_ROWS, slices
 from warehouse.models import grouped
 from warehouse.progress import track
-from warehouse.sources.series import DEVIATIONS, VARIABLES
+from warehouse.sources.series import DEVIATIONS, GROUND, VARIABLES
 from warehouse.store.keys import key_of
 from warehouse.store.store import Store
 
@@ -30,7 +33,8 @@ def publish(store: Store) -> None:
     placements = (
         placed(store)
         .join(store.read("_passed"), on=[*BATCH, "source"], how="semi")
-        .sort("station_id", "order", "member", "series")
+        # Where they overlap, the nearer point wins, and then the later file.
+        .sort("station_id", -pl.col("distance_km").fill_null(0), "order", "member", "series")
         .with_row_index("rank")
         .with_columns(stream=pl.struct("station_id", *_STREAM).rank("dense").cast(pl.UInt32))
         .with_columns(number=(pl.col("stream") - pl.col("stream").min().over("station_id")).cast(pl.Int32))
@@ -38,7 +42,15 @@ def publish(store: Store) -> None:
     stations = placements.group_by("station_id", maintain_order=True).agg(
         pl.concat_str("staged", "key").str.join(), pl.col("rows").sum()
     )
-    keys = {station: key_of(content) for station, content, _ in stations.rows()}
+    exclusions = store.settings.exclude
+    if unknown := {each.station for each in exclusions} - store.table("stations").owner_keys.keys():
+        raise SolarlakeError(
+            f"An [[exclude]] in solarlake.toml names {min(unknown)!r}, which is no station. Mend its id."
+        )
+    keys = {
+        station: key_of(content, [each for each in exclusions if each.station == station])
+        for station, content, _ in stations.rows()
+    }
     upstream = store.keys(["_passed"])
 
     def of(stale: list[str]) -> pl.DataFrame:
@@ -59,7 +71,15 @@ def publish(store: Store) -> None:
 
 
 def _values(store: Store, placements: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    placements = placements.with_columns(placement=pl.int_range(pl.len(), dtype=pl.UInt32))
+    is_ground, is_dated = pl.col("source").is_in(GROUND), pl.col("kind") == "dated"
+    placements = placements.with_columns(
+        placement=pl.int_range(pl.len(), dtype=pl.UInt32),
+        is_ground=is_ground,
+        is_dated=is_dated,
+        is_measured=is_ground & is_dated,
+    )
+    exclusions = [each for each in store.settings.exclude if each.station in placements["station_id"]]
+    known = ["station_id", "is_ground", "is_measured", *(["source", "is_dated"] if exclusions else [])]
     rank = pl.col("rank")
 
     def looked_up(column: str) -> pl.Expr:
@@ -67,13 +87,13 @@ def _values(store: Store, placements: pl.DataFrame) -> Iterator[pl.DataFrame]:
 
     for rows in slices(store, placements):
         rows = rows.rename({"placement": "rank"}).with_columns(looked_up("stream"))
-        rows = flagged(merged(rows))
+        rows = flagged(merged(rows).with_columns(map(looked_up, known)), exclusions)
         others = pl.lit(None, pl.String)
         if rows["other_ranks"].count():
             hashes = pl.element().replace_strict(dict(enumerate(placements["sha256"])), return_dtype=pl.String)
             others = pl.col("other_ranks").list.eval(hashes).list.sort().list.join(",").replace("", None)
         yield rows.select(
-            looked_up("station_id"),
+            "station_id",
             looked_up("number").alias("stream"),
             "start",
             "end",
@@ -82,6 +102,8 @@ def _values(store: Store, placements: pl.DataFrame) -> Iterator[pl.DataFrame]:
             *DEVIATIONS,
             "years",
             pl.col(_SUN).cast(pl.Float32),
+            limits.COS_ZENITH.cast(pl.Float32).alias("cos_zenith"),
+            (12 + pl.col("hour_angle") * 12 / math.pi).cast(pl.Float32).alias("solar_hour"),
             *_MASKS,
             looked_up("sha256"),
             other_sha256=others,

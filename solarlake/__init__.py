@@ -8,9 +8,20 @@ from warehouse.errors import SolarlakeError
 if TYPE_CHECKING:
     from solarlake._calculators import DniEstimate, estimate_dni
     from solarlake._files import read
-    from solarlake._lake import Batch, RunReport, forget, query, run
+    from solarlake._lake import Batch, RunReport, forget, query, release, run
 
-__all__ = ["Batch", "DniEstimate", "RunReport", "SolarlakeError", "estimate_dni", "forget", "query", "read", "run"]
+__all__ = [
+    "Batch",
+    "DniEstimate",
+    "RunReport",
+    "SolarlakeError",
+    "estimate_dni",
+    "forget",
+    "query",
+    "read",
+    "release",
+    "run",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -57,6 +57,14 @@ def forget(file: PathLike, *, home: PathLike | None = None) -> RunReport:
         return refresh(store, set())
 
 
+def release(file: PathLike, *, reason: str, station_id: str | None = None, home: PathLike | None = None) -> RunReport:
+    """Publish a file's blocked batches, or one station's, though they fail the gate. Their flags still apply."""
+    with writing(Home.find(home)) as store:
+        _ = store.settings
+        intake.release(store, os.fspath(file), station_id, reason)
+        return refresh(store, set())
+
+
 def query(sql: str, parameters: Sequence[object] = (), *, home: PathLike | None = None) -> pl.DataFrame:
     """The result of one read-only statement. `parameters` fill its `?` marks."""
     from warehouse.store.catalogue import select

@@ -64,3 +64,43 @@ def test_changing_a_layout_or_a_position_reads_the_file_again(lake):
     assert abs(solar - datetime(2021, 11, 2, 23, 58, 28)) < timedelta(seconds=3)
     moved = first_start('clock = "solar"\n[[station]]\nid = "mad"\nlatitude = 40.45\nlongitude = -4.73')
     assert moved - solar == timedelta(minutes=4)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "label", "first", "hours"),
+    [
+        ("t", ["2023-01-31", "2023-02-28", "2023-03-31"], None, datetime(2023, 1, 1), 744),
+        ("t", ["2023-01-31", "2023-02-28", "2023-03-31"], "start", datetime(2023, 1, 1), 744),
+        ("t", ["2023-02-01", "2023-03-01", "2023-04-01"], "end", datetime(2023, 1, 1), 744),
+        ("t", ["2023-01", "2023-02", "2023-03"], None, datetime(2023, 1, 1), 744),
+        ("t", ["2023-04-01 12:00", "2023-04-02 12:00"], None, datetime(2023, 4, 1), 24),
+        ("t", ["2023-04-01", "2023-04-02"], "end", datetime(2023, 4, 1), 24),
+        ("t", ["2023-04-02 00:00", "2023-04-03 00:00"], "end", datetime(2023, 4, 1), 24),
+        ("year,month", ["2023,1", "2023,2", "2023,3"], None, datetime(2023, 1, 1), 744),
+        ("year,doy", ["2023,2", "2023,3"], None, datetime(2023, 1, 2), 24),
+        ("year,doy,hour,minute", ["2023,2,10,0", "2023,2,10,30"], "start", datetime(2023, 1, 2, 10), 0.5),
+        ("a,b,c", ["2023,2,1000", "2023,2,1030"], "start", datetime(2023, 1, 2, 10), 0.5),
+        ("date,hour", [f"2023-01-02,{hour}.0" for hour in range(1, 25)], "end", datetime(2023, 1, 2), 1),
+    ],
+)
+def test_ways_to_write_a_time(header, rows, label, first, hours):
+    layout = {
+        "station": "a",
+        "time": header.split(","),
+        "clock": "UTC",
+        "label": label,
+        "unit": "W/m2",
+        "columns": {"ghi": "g"},
+    }
+    text = f"{header},g\n" + "".join(f"{row},1\n" for row in rows)
+    frame = Example("a.csv", text, ",", (), layout).read()[0].reading.series[0].frame
+    assert frame.select("start", "end").row(0) == (first, first + timedelta(hours=hours))
+
+
+def test_evenly_missing_totals_are_not_taken_for_a_longer_step():
+    stamps = [
+        *pd.date_range("2021-06-13", periods=60, freq="10min"),
+        *pd.date_range("2021-06-13 10:00", periods=20, freq="20min"),
+    ]
+    text = "station,start,ghi_wh_m2\n" + "".join(f"a,{stamp}Z,1\n" for stamp in stamps)
+    assert "step_minutes" in Example("a.csv", text, ",", ()).read()[0].refusal

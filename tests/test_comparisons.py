@@ -76,3 +76,13 @@ def test_it_does_not_matter_which_came_first(compared, lake):
     assert lake.value("SELECT count(*) FROM stations WHERE network = 'satellite'") == 2
     lake.run(stations)
     assert lake.tables(without=["batches"]) == compared.tables(without=["batches"])
+
+
+def test_the_nearest_point_wins_only_where_it_has_sound_values(lake):
+    lake.write("0.csv", STATIONS)
+    lake.write("1_blocked.csv", power_days(GROUND[:60] * 3.6, 40.45, -3.73))
+    lake.write("2_near.csv", power_days(GROUND[:20], 40.451, -3.73))
+    lake.write("3_farther.csv", power_days(GROUND[:40] * 0.9, 40.46, -3.73))
+    lake.run(lake.files)
+    found = lake.query("SELECT ghi_kwh_m2 FROM daily WHERE station_id = 'mad' ORDER BY date")["ghi_kwh_m2"]
+    assert found.to_list() == pytest.approx([*GROUND[:20], *GROUND[20:40] * 0.9])

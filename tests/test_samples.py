@@ -155,3 +155,28 @@ def test_the_cr10x_sample_steps_thirty_seconds(samples, lake):
     assert values["end"].is_unique().all()
     assert values.select((pl.col("hours") * 3600).round().unique()).item() == 30
     assert values["ghi_w_m2"][0] == pytest.approx(11.3 / 10.93e-3, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("station", "kinds", "during", "sign"),
+    [
+        ("siar:J09", ["step", "drift"], "2010-06-01", -1),
+        ("siar:J17", ["step", "drift", "soiling"], "2023-07-01", -1),
+        ("ies-upm", ["tracker"], "2020-03-14", 1),
+        ("arenosillo", ["closure"], "2011-08-01", 1),
+        ("aemet:5402", ["tracker"], "2026-06-29", 1),
+        ("aemet:C639M", ["tracker"], "2026-06-29", 1),
+    ],
+)
+def test_the_known_faults_are_found(everything, station, kinds, during, sign):
+    sql = "FROM findings WHERE station_id = ? AND kind IN ? AND ?::DATE BETWEEN start_date AND end_date AND size_pct * ? > 0"
+    assert everything.rows(sql, station, kinds, during, sign)
+
+
+def test_roskildes_zeros_are_flagged_and_4_march_at_ies_is_sound(everything):
+    zeros = "FROM observations WHERE station_id = 'tmy3:roskilde' AND ghi_w_m2 = 0 AND toa_w_m2 > 200"
+    assert everything.rows(f"SELECT DISTINCT 'daytime_zero' IN ghi_flags {zeros}") == [(True,)]
+    sql = """SELECT avg((ghi_flags || dhi_flags || dni_flags <> [])::INTEGER) FROM observations
+             WHERE station_id = 'ies-upm' AND start_utc::DATE = '2020-03-04' AND toa_w_m2 > 0"""
+    assert everything.value(sql) < 0.05
+    assert everything.rows("FROM findings WHERE station_id = 'ies-upm' AND start_date < '2020-03-14'") == []

@@ -10,8 +10,8 @@ does not describe. A name that begins with `_` is not public. A SQL model may al
 import inspect
 import re
 import tomllib
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Literal
 
@@ -21,10 +21,13 @@ from warehouse.progress import track
 from warehouse.settings import Settings
 from warehouse.store.catalogue import Entry
 from warehouse.store.duck import connect, frame_of, literals
+from warehouse.store.flag_bits import with_flags
 from warehouse.store.keys import SQL_FOLDER, key_of
 from warehouse.store.store import Store
 
 Scope = Literal["station", "all", "view"]
+#: For each station, the others whose data its rows also depend on.
+Related = Callable[[Store], Mapping[str, list[str]]]
 
 #: Stations are derived in groups of about this many input rows, which bounds the memory.
 GROUP_ROWS = 1_000_000
@@ -36,6 +39,7 @@ class Inputs:
 
     store: Store
     stations: list[str] | None
+    related: Mapping[str, list[str]] = field(default_factory=dict)
 
     @property
     def settings(self) -> Settings:
@@ -57,6 +61,7 @@ class Model:
     build: Callable[[Inputs], pl.DataFrame]
     sql: str | None = None
     settings: tuple[str, ...] = ()  # the settings that it depends on
+    related: Related | None = None
 
     @property
     def entry(self) -> Entry:
@@ -77,10 +82,16 @@ def _glossary() -> dict[str, str]:
 
 
 def model(
-    name: str, reads: Sequence[str], scope: Scope = "station", settings: Sequence[str] = ()
+    name: str,
+    reads: Sequence[str],
+    scope: Scope = "station",
+    settings: Sequence[str] = (),
+    related: Related | None = None,
 ) -> Callable[[Callable[[Inputs], pl.DataFrame]], Model]:
     """Make a function a model. Its docstring is the model's opening text."""
-    return lambda build: Model(name, build.__doc__ or "", tuple(reads), scope, build, settings=tuple(settings))
+    return lambda build: Model(
+        name, build.__doc__ or "", tuple(reads), scope, build, settings=tuple(settings), related=related
+    )
 
 
 def sql_models() -> list[Model]:
@@ -105,7 +116,7 @@ def _run_sql(sql: str, reads: Sequence[str], inputs: Inputs) -> pl.DataFrame:
             if stations is not None:
                 only = f"WHERE station_id IN {literals(stations)}" if stations else "WHERE false"
             db.execute(f"CREATE VIEW {name} AS FROM read_parquet({literals(store.files(name, stations))}) {only}")
-        return frame_of(db.sql(sql))
+        return frame_of(db.sql(with_flags(sql)))
 
 
 def derive(store: Store, model: Model) -> None:
@@ -121,7 +132,9 @@ def derive(store: Store, model: Model) -> None:
     tables = [store.table(name) for name in model.reads]
     shared = key_of(model.name, settings, [table.key for table in tables if table.owner_column is None])
     stations = sorted({station for table in tables for station in table.owner_keys})
-    keys = {each: key_of(shared, [table.owner_keys.get(each) for table in tables]) for each in stations}
+    own = {station: [table.owner_keys.get(station) for table in tables] for station in stations}
+    related = model.related(store) if model.related else {}
+    keys = {each: key_of(shared, own[each], [own[other] for other in related.get(each, [])]) for each in stations}
 
     def build(stale: list[str]) -> Iterator[pl.DataFrame]:
         sizes = dict.fromkeys(stale, 0.0)
@@ -130,7 +143,7 @@ def derive(store: Store, model: Model) -> None:
                 sizes[station] += part.rows / len(part.owners)
         groups = grouped(sizes, GROUP_ROWS)
         for group in track(groups, f"Deriving {model.name.lstrip('_')}", len(groups)):
-            yield model.build(Inputs(store, group))
+            yield model.build(Inputs(store, group, related))
 
     store.update(model.name, keys, build, upstream=upstream)
 

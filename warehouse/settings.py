@@ -2,10 +2,10 @@
 
 import re
 import tomllib
-from datetime import timedelta
+from datetime import date, timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -13,6 +13,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from warehouse.errors import SolarlakeError
 from warehouse.solar.units import unit
 
+Source = Literal["siar", "aemet", "station", "nasa-sse", "nasa-power", "pvgis", "helioclim", "cams"]
+Variable = Literal["ghi", "dhi", "dni", "gti", "sunshine"]
 Label = Literal["start", "middle", "end"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -95,18 +97,38 @@ class Layout(Section):
 
 
 class Gate(Section):
-    """When a batch is blocked."""
+    """When a batch is blocked, and when a derived table holds the catalogue back."""
 
     max_impossible_share: Share = 0.5
     max_conflicts: Annotated[int, Field(ge=0)] = 0
-    max_night_share: Share = 0.02
+    max_night_share: Share = 0.04
     min_clearness: Share = 0.25
     max_clearness: Annotated[float, Field(gt=0)] = 1.0
+    max_daily_ghi_kwh_m2: Annotated[float, Field(gt=0)] = 24.0
+    max_annual_dni_kwh_m2: Annotated[float, Field(gt=0)] = 6500.0
+
+
+class Exclusion(Section):
+    """Days of a station, both ends included, whose values are flagged `excluded`."""
+
+    station: Text
+    start: date | None = None
+    end: date | None = None
+    variables: list[Variable] = list(get_args(Variable))
+    source: Source | None = None  # else every ground source
+    reason: str | None = None
+
+    @model_validator(mode="after")
+    def _forwards(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise ValueError("start is after end")
+        return self
 
 
 class Settings(Section):
     station: list[Station] = []
     layout: list[Layout] = []
+    exclude: list[Exclusion] = []
     gate: Gate = Gate()
     attach_km: Annotated[float, Field(ge=0, le=500)] = 5.0
 

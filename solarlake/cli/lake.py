@@ -88,7 +88,7 @@ def inspect(
 
 @app.command()
 def status(home: HomeOption = None) -> None:
-    """Say what is held, blocked or waiting, and why."""
+    """Say what is held, blocked or waiting, and which stations need a visit."""
     from solarlake.cli import reports
     from warehouse.store.home import Home
 
@@ -107,6 +107,23 @@ def forget(
     with showing():
         report = _lake.forget(file, home=home)
     output.say(f"Forgot {file}. To bring it back, name it in `solarlake run`.")
+    output.print_report(report)
+
+
+@app.command()
+def release(
+    file: Annotated[str, typer.Argument(help="A held file's path, name or hash.")],
+    reason: Annotated[str, typer.Option(help="Why the gate is wrong here. It is kept with the batch.")],
+    station: Annotated[str | None, typer.Option(help="Release only this station's batch.")] = None,
+    home: HomeOption = None,
+) -> None:
+    """Publish a batch that the gate has blocked."""
+    from solarlake import _lake
+    from solarlake.cli import output
+    from warehouse.progress import showing
+
+    with showing():
+        report = _lake.release(file, reason=reason, station_id=station, home=home)
     output.print_report(report)
 
 

@@ -11,7 +11,8 @@ from warehouse.sources.summary import totals
 from warehouse.store.home import Home
 from warehouse.store.store import Store
 
-_LINES = 12
+_LINES = 8
+_VISITS = 10
 
 
 def print_reading(path: str, reading: Reading) -> None:
@@ -60,3 +61,40 @@ def print_status(home: Home) -> None:
     print(f"\nBatches not published: {counts}" if counts else "\nNo batch is blocked, waiting or rejected.")
     for line in batch_lines([Batch(*row) for row in open_ones.select(f.name for f in fields(Batch)).rows()], _LINES):
         print(f"  {line}")
+    if "findings" in store.manifest.tables:
+        _print_findings(store)
+
+
+def _print_findings(store: Store) -> None:
+    """A line a station, with its largest fault first. Those still measuring, and still faulty, lead."""
+    size = pl.coalesce(
+        pl.format("{} min", pl.col("shift_minutes").round().cast(pl.Int32)),
+        pl.format("{} %", pl.col("size_pct").round().cast(pl.Int32)),
+    )
+    until = pl.when("ongoing").then(pl.lit("")).otherwise(pl.format(" to {}", "end_date"))
+    what = pl.format("{} {} in {} from {}{}", "kind", size, "variable", "start_date", until)
+    stations = (
+        store.read("findings")
+        .join(store.read("stations"), on="station_id")
+        .sort("ongoing", pl.col("size_pct").abs(), descending=True)
+        .group_by("station_id", "name", maintain_order=True)
+        .agg(pl.col("ongoing").any(), pl.col("end_date").max().dt.year(), what=what.first(), more=pl.len() - 1)
+        .sort("end_date", descending=True, maintain_order=True)
+    )
+    if stations.is_empty():
+        print("\nNo faults found in any station's record.")
+    for ongoing, title in (
+        (True, "Need a visit (faulty at the end of their record)"),
+        (False, "Faults that have ended"),
+    ):
+        some, most = stations.filter(ongoing=ongoing), _VISITS if ongoing else _VISITS // 2
+        if some.height:
+            print(f"\n{title}: {some.height}")
+        for row in some.head(most).iter_rows(named=True):
+            name = "" if row["name"] == row["station_id"] else f" {row['name'][:24]}"
+            more = f" (and {row['more']} more)" if row["more"] else ""
+            print(printable(f"  {row['station_id']}{name}: {row['what']}{more}"))
+        if some.height > most:
+            print(f"  … and {some.height - most} more stations.")
+    if stations.height:
+        print('\nThe evidence: solarlake sql "SELECT station_id, start_date, evidence FROM findings"')

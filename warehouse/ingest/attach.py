@@ -9,7 +9,6 @@ import polars as pl
 from warehouse.solar.earth import positions_km
 from warehouse.store.store import Store
 
-_SAME_DATA = ["station_id", "source", "product", "kind", "step", "tilt_deg", "azimuth_deg", "mounting"]
 _PLACE = ["latitude", "longitude"]
 
 
@@ -24,8 +23,7 @@ def attach(store: Store, stations: pl.DataFrame, series: pl.DataFrame) -> tuple[
     placed = stations.drop_nulls(_PLACE).select("station_id", *_PLACE)
 
     pairs = pl.concat([near(placed, points, within_km), _in_cell(placed, points)]).unique()
-    nearest = pl.col("distance_km") == pl.col("distance_km").min().over(_SAME_DATA)
-    at_points = points.join(pairs, on=_PLACE).filter(nearest)
+    at_points = points.join(pairs, on=_PLACE)
     return stations, pl.concat([at_points, _in_grids(store, placed, grids)], how="diagonal")
 
 
@@ -97,4 +95,5 @@ def _in_grids(store: Store, stations: pl.DataFrame, grids: pl.DataFrame) -> pl.D
 
     covered = indexed(shape.join(stations, how="cross"), *_PLACE).select("series", "station_id", "row", "column")
     found = covered.join(indexed(cells.join(shape, on="series"), *centres), on=["series", "row", "column"])
-    return grids.drop("rows").join(found.select("series", "station_id", "rows", *centres), on="series")
+    found = found.select("series", "station_id", "rows", *centres, distance_km=pl.lit(np.inf))  # any point is nearer
+    return grids.drop("rows").join(found, on="series")

@@ -20,6 +20,18 @@ class Intervals:
     step: Step
     solar_clock: bool
 
+    def check_step(self, has_totals: bool, notes: list[str]) -> None:
+        """A change of step and evenly missing rows look alike. For means that is harmless; for totals it is not."""
+        length = pl.col("end") - pl.col("start")
+        changes = self.frame.filter(length != length.drop_nulls().first())["start"]
+        if self.step == "interval" and len(changes):
+            if has_totals:
+                raise Refused(
+                    f"its step changes at {changes[0]} UTC, or rows are missing evenly from there, so its totals could "
+                    "be misread. If rows are missing, give step_minutes in a [[layout]]; else split the file there."
+                )
+            notes.append(f"Its step changes at {changes[0]} UTC. If rows are missing instead, set step_minutes.")
+
 
 def intervals(stamps: pl.DataFrame, clock: str | None, label: Label, step: timedelta | None = None) -> Intervals:
     """Intervals for `stamp`. A stamp's own `offset` counts before `clock`; the step is inferred if None."""
@@ -100,7 +112,7 @@ def _local_steps(utc: pl.Series, usual: int) -> pl.Expr:
     gap = pl.col("gap")
     if (gaps["gap"] != usual).sum() < _SETTLED_ROWS:
         return pl.lit(usual)
-    settled = (pl.len().over(gap.rle_id()) >= _SETTLED_ROWS) & (gap <= max(usual, _HOUR_US))
+    settled = (pl.len().over(gap.rle_id()) >= _SETTLED_ROWS) & (gap <= max(usual, 3 * _HOUR_US))
     steps = gaps.with_columns(pl.when(settled).then(gap).forward_fill().backward_fill().fill_null(usual))
     return pl.lit(utc.to_frame("stamp").join(steps, on="stamp", how="left", maintain_order="left")["gap"])
 
@@ -119,7 +131,7 @@ def _calendar_intervals(local: pl.Series, utc: pl.Series, label: Label, length: 
         )
     stamp = pl.lit(local)
     start = {"start": stamp, "middle": stamp.dt.truncate(span), "end": stamp.dt.offset_by(f"-{span}")}[label]
-    if step == "month":
-        start = (start + pl.duration(days=5)).dt.truncate(span)
+    if step == "month":  # a month may be said to end on its last day, or at the start of the next
+        start = (start + pl.duration(days=5 if label == "end" else 0)).dt.truncate(span)
     ahead = pl.lit(local - utc)
     return Intervals(pl.select(start=start - ahead, end=start.dt.offset_by(span) - ahead), step, solar)

@@ -157,7 +157,7 @@ class Document:
         if legend:
             body = _without_legend(body)
         elif not body.endswith(b"\n"):
-            _check_last_line(body, separator, first)
+            _check_last_line(body, separator, first, self.notes)
 
         cells, lines = _read_cells(body, separator, width + 2, first)
         table = Table(header, cells, lines, self.layout, self.notes)
@@ -189,20 +189,26 @@ def _without_legend(body: bytes) -> bytes:
     return b"\n".join([*lines, b""])
 
 
-def _check_last_line(body: bytes, separator: str, first: int) -> None:
+def _check_last_line(body: bytes, separator: str, first: int, notes: list[str]) -> None:
     """Refuse a file whose unterminated last line was plainly cut: its last number may be half of one."""
     *before, last = (split(line, separator) for line in body[-20_000:].decode(errors="replace").split("\n"))
     before = [cells for cells in before[-40:] if any(cells)][len(body) > 20_000 :]
     if not before or not any(last):
         return
+    line, ends = first + body.count(b"\n") + 1, [cells[-1] for cells in before]
     cut = len(last) < min(len(cells) for cells in before)
-    ends = [cells[-1] for cells in before]
     if not cut and len(ends) >= 3 and all(_NUMBER.fullmatch(cell) for cell in ends):
-        decimals = {len(re.split("[.,]", cell + ".")[1]) for cell in ends}
-        cut = len(decimals) == 1 and len(re.split("[.,]", last[-1] + ".")[1]) < min(decimals)
+        *decimals, own = (re.split("[.,]", cell + ".")[1] for cell in (*ends, last[-1]))
+        # A spreadsheet drops trailing zeros, so fewer decimals prove a cut only where the format is fixed.
+        fixed = len(set(map(len, decimals))) == 1 and (len(ends) >= 20 or any(d.endswith("0") for d in decimals))
+        cut = fixed and len(own) < len(decimals[0])
+        if not cut and len(last[-1]) < min(map(len, ends)) - len(decimals[0]) - bool(decimals[0]):
+            notes.append(f"Line {line} has no line end and a short last value. Check that the file is whole.")
     if cut:
-        line = first + body.count(b"\n") + 1
-        raise Refused(f"it is truncated: it stops in the middle of line {line}. Download or copy it again.")
+        raise Refused(
+            f"it is truncated: it stops in the middle of line {line}. Download or copy it again; "
+            "or, if it is whole, end that line."
+        )
 
 
 def _read_cells(body: bytes, separator: str, width: int, first: int) -> tuple[pl.DataFrame, pl.Series]:

@@ -16,6 +16,7 @@ from warehouse.sources.document import Document, Header, having, split
 from warehouse.sources.series import Reading, Series, in_watts
 from warehouse.sources.stamps import from_parts, parse_times
 from warehouse.sources.table import Table
+from warehouse.sources.text import fold
 
 _ARRAY_ROW = re.compile(r'"?\d{1,3}("? ?[,;\t] ?"?)(19|20)\d\d\1\d{1,3}\1\d{1,4}\1')
 _ARRAY_WIDTH = 100
@@ -35,7 +36,8 @@ def read_toa5(document: Document) -> Reading | None:
     usable = [name for name, kind in radiant.items() if kind.lower() in _MEANS]
     layout = document.layout
     for column in _columns(layout):
-        kind = kinds[column - 1] if isinstance(column, int) else dict(zip(names, kinds, strict=False)).get(column)
+        by_name = dict(zip(map(fold, names), kinds, strict=False))
+        kind = kinds[column - 1] if isinstance(column, int) else by_name.get(fold(column))
         if kind and kind.lower() not in _MEANS:
             raise Refused(f"column {column!r} holds each interval's {kind}, not its mean or total. Name another.")
     if not usable and not _columns(layout):
@@ -99,7 +101,12 @@ def _read(name: str, document: Document, table: Table, layout: Layout, stated: M
         raise Refused(f'its [[layout]] (files = "{layout.files}") needs {needed}.')
 
     step = timedelta(minutes=layout.step_minutes) if layout.step_minutes else None
-    found = clocks.intervals(stamps, layout.clock or ("UTC" if dates_only else None), layout.label or "start", step)
+    # A bare date names its own day or month, as does a stamp that lies within it.
+    bare = dates_only and _are_bare_dates(table, layout, stamps["stamp"])
+    label = "middle" if bare or layout.label is None else layout.label
+    clock = "UTC" if bare else layout.clock or ("UTC" if dates_only else None)
+    found = clocks.intervals(stamps, clock, label, step)
+    found.check_step("sunshine" in positions or any(u and u.is_total for u in units.values()), document.notes)
     skipped = found.frame["start"].is_null() & stamps["stamp"].is_not_null()
     table.report(skipped, f"that time does not exist in {layout.clock}; is the clock a fixed offset?")
     errors = _CAMPBELL_ERRORS if name != "layout" else ()
@@ -121,30 +128,51 @@ def _read(name: str, document: Document, table: Table, layout: Layout, stated: M
     return Reading(name, [flat, *planes])
 
 
+def _are_bare_dates(table: Table, layout: Layout, stamps: pl.Series) -> bool:
+    """But for firsts of the month said to be ends, which close the month before."""
+    if (stamps != stamps.dt.truncate("1d")).any() or (layout.label == "end" and (stamps.dt.day() == 1).all()):
+        return False
+    return not any(table.raw(_position(table, column)).str.contains(":").any() for column in _time_columns(layout))
+
+
 def _stamps(table: Table, layout: Layout) -> pl.DataFrame:
     columns = [_position(table, column) for column in _time_columns(layout)]
     if layout.time_format:
         text = pl.concat_str([pl.lit(table.text(at)) for at in columns], separator=" ")
-        stamp = text.str.to_datetime(layout.time_format, time_unit="us", strict=False).dt.replace_time_zone(None)
+        pattern = layout.time_format
+        if "%H" in pattern and "%M" not in pattern:  # Polars wants both or neither
+            text, pattern = text + " 00", f"{pattern} %M"
+        stamp = text.str.to_datetime(pattern, time_unit="us", strict=False).dt.replace_time_zone(None)
         offset = pl.lit(0 if "z" in layout.time_format else None, pl.Int32)
         return pl.select(stamp=pl.when(stamp.dt.year().is_between(1800, 2200)).then(stamp)).with_columns(offset=offset)
     if len(columns) == 1:
         return table.stamps(columns[0])
-    last = _times_of_day(table, columns[-1])
-    if len(columns) == 2:
-        return (table.dates(columns[0]).cast(pl.Datetime("us")) + last).to_frame("stamp")
-    year = table.numbers(columns[0])
-    if not year.is_between(1800, 2200).any():
-        raise Refused("its time columns must run from the year down. List them in that order in its [[layout]].")
-    day_of_month = table.text(columns[-1]).str.contains(r"^(0?[1-9]|[12]\d|3[01])$").all()
-    if len(columns) > 4 or (len(columns) == 3 and day_of_month and (table.numbers(columns[1]) <= 12).all()):
-        return from_parts([table.numbers(at) for at in columns]).to_frame("stamp")
-    return _spread(from_parts([table.numbers(at) for at in columns[:-1]]) + last).to_frame("stamp")
+    if not table.text(columns[0]).str.contains(r"^\d{4}(\.0)?$").any():
+        if len(columns) > 2:
+            raise Refused("its time columns must run from the year down. List them in that order in its [[layout]].")
+        return (table.dates(columns[0]).cast(pl.Datetime("us")) + _times_of_day(table, columns[1])).to_frame("stamp")
+
+    year, second = (table.numbers(at) for at in columns[:2])
+    rest = columns[2:]
+    # After the year comes the month or the day of the year: its header says which, else its values.
+    name = table.names[columns[1]]
+    is_month = name.startswith(("mo", "me")) or not (name.startswith(("d", "j")) or (second > 12).any())
+    if is_month and len(rest) == 1 and not name.startswith(("mo", "me")):  # or year, day and hhmm, in early January
+        is_month = table.numbers(rest[0]).is_between(1, 31).all()
+    date = [year, second]
+    if is_month:
+        date.append(table.numbers(rest.pop(0)) if rest else second * 0 + 1)
+    stamps = from_parts(date)
+    if len(rest) == 1:
+        stamps = _spread(stamps + _times_of_day(table, rest[0]))
+    elif rest:
+        stamps = from_parts([stamps.dt.year(), stamps.dt.month(), stamps.dt.day(), *map(table.numbers, rest)])
+    return stamps.to_frame("stamp")
 
 
 def _times_of_day(table: Table, at: int) -> pl.Series:
     """Whole numbers up to 24 are hours; otherwise see `parse_times`."""
-    cells = table.text(at)
+    cells = table.text(at).str.replace(r"[.,]0$", "")
     hours = cells.str.contains(r"^([01]?\d|2[0-4])$").all() and cells.n_unique() > 3
     return parse_times(cells + ":00" if hours else cells)
 

@@ -77,9 +77,15 @@ def read_power_csv(document: Document) -> Reading | None:
     cells = dict(zip(_CELL, map(table.numbers, ("LAT", "LON")), strict=True)) if regional else {}
     long, step, kind = _long_months(table, cells, units) if "JAN" in table else _long_rows(table, cells, units)
     point = None
-    if not regional:
+    if regional and long.select(_CELL).n_unique() == 1:  # the first version wrote a point's place in every row
+        point = Point.checked(long[_CELL[0]][0], long[_CELL[1]][0], None, _POWER_CELL_DEG)
+    elif not regional:
         latitude, longitude = document.stated("latitude"), document.stated("longitude")
         point = Point.checked(latitude, longitude, document.stated("region ="), _POWER_CELL_DEG)
+    promised = re.search(r"through[ ,](\d\d)/(\d\d)/(\d{4})", prose)
+    last = long.select(pl.col("start").max().dt.strftime("%Y%m%d")).item() or ""
+    if promised and step != "month" and last < "".join(promised.group(3, 1, 2)):
+        document.notes.append("Its rows stop before the last date in its header. Check that the file is whole.")
     standard = re.search(r"through.*\bin[ ,](utc|lst)", prose)
     return _power_reading(document, long, step, kind, units, point, standard[1] if standard else None)
 

@@ -31,7 +31,9 @@ def read_surfrad(document: Document) -> Reading | None:
     stamps = from_parts([table.numbers(name) for name in ("year", "month", "day", "hour", "minute")])
     found = clocks.intervals(stamps.to_frame("stamp"), "UTC", "end")
     columns = {"ghi": "dw_solar", "dhi": "diffuse", "dni": "direct_n"}
-    frame = table.rows(found.frame.with_columns(**{v: table.measurements(c) for v, c in columns.items()}), start="time")
+    bad = {v: (table.numbers(table.position(c) + 1) == 1).fill_null(False) for v, c in columns.items()}  # NOAA's flag
+    values = {variable: table.measurements(column).set(bad[variable], None) for variable, column in columns.items()}
+    frame = table.rows(found.frame.with_columns(**values), start="time")
     latitude, longitude, altitude = (float(text.replace(",", ".")) for text in place.groups()[1:])
     point = Point.checked(latitude, -abs(longitude), altitude)
     return _at_own_station(document, "surfrad", place[1].strip().title(), point, Series(frame, "station", found.step))
@@ -57,9 +59,11 @@ def read_bsrn(document: Document) -> Reading | None:
 def read_midc(document: Document) -> Reading | None:
     """The time column is named after its zone, and closes the interval. The file names no place."""
     dated = (having("DATE (MM/DD/YYYY)"), having("Year", "DOY"))
-    table = document.table(lambda names: any(has(names) for has in dated) and bool(_MIDC_CLOCKS.keys() & names))
-    if table is None:
+    header = document.header(lambda names: any(has(names) for has in dated) and bool(_MIDC_CLOCKS.keys() & names))
+    if header is None:
         return None
+    unnamed = [""] * (50 if "doy" in header.names else 0)  # raw files may have more cells than names
+    table = document.table_at(header.line + 1, header.separator, header.cells + unnamed)
     zone = next(name for name in table.names if name in _MIDC_CLOCKS)
     if "DOY" in table:
         stamps = from_parts([table.numbers("Year"), table.numbers("DOY")]) + parse_times(table.raw(zone))

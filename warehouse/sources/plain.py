@@ -123,7 +123,13 @@ def _calendar(table: Table) -> tuple[Kind, Step, list[pl.Expr]]:
         stamps = table.stamps("date")["stamp"]
         if stamps.dt.time().drop_nulls().n_unique() > 1:
             raise Refused("column 'date' holds times of day. Name it 'start' or 'end', as its stamps are.")
-        return "dated", "day", days(pl.lit(stamps))
+        if stamps.n_unique() > 2 and (stamps.dt.day() == 1).all():
+            raise Refused("every date is the first of a month. For monthly values, use the columns 'year' and 'month'.")
+        stray = [
+            name for name in stray if re.fullmatch(r"(?i)hour|hora|time|hh:?mm", name) and stamps.is_duplicated().any()
+        ]
+        if not stray:
+            return "dated", "day", days(pl.lit(stamps))
     if stray:
         raise Refused(
             f"column {stray[0]!r} looks like a time, but does not say which. Name it 'start' or 'end' "
@@ -161,6 +167,13 @@ def _stamped(
         step = timedelta(minutes=layout.step_minutes) if layout.step_minutes else None
         step = rows["length"][0] if "length" in rows else step
         found = clocks.intervals(rows.select("stamp", "offset"), layout.clock, label, step)
+        found.check_step(any(unit is None or unit.is_total for _, unit in values.values()), document.notes)
+        if (
+            found.step == "month"
+            and step
+            and ((found.frame["start"] - rows["stamp"]).dt.total_hours().abs() > 24).any()
+        ):
+            raise Refused("its intervals last a month, but are not calendar months. Give days, or whole months.")
         if skipped := found.frame["start"].null_count():
             document.notes.append(f"{skipped} unreadable rows: their time does not exist in {layout.clock}.")
         rows = _converted(rows.hstack(found.frame).drop_nulls("start"), values)

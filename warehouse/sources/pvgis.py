@@ -181,6 +181,8 @@ def _typical_year(document: Document, table: Table, values: pl.DataFrame, about:
             "It states no time offset, so its values are placed on the hour; they may be minutes later."
         )
     frame = in_reference_year(table.rows(values, instant="time"), "instant", document.notes)
+    if table.lines.len() < 8700:
+        raise Refused(f"it is truncated: a typical year has 8,760 hours, not {table.lines.len():,}. Download it again.")
     frame = frame.with_columns(pl.col("instant") + timedelta(seconds=round((about.offset_h or 0) * 3600)))
     product = f"{about.product} TMY".strip()
     return Reading(

@@ -1,5 +1,6 @@
 """Finds the reader for a file by its content. A new provider is one module and one line in `READERS`."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -44,6 +45,8 @@ READERS: tuple[Callable[[Document], Reading | None], ...] = (
     plain.read_series,
 )
 
+_NO_DATA = re.compile("its format is not recognised|it lacks |the file is empty")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -76,9 +79,15 @@ def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Out
         if layout.sheet not in found:
             return [Outcome(path, refusal=f"it has no sheet {layout.sheet!r}, only {', '.join(found)}.")]
         found = {layout.sheet: found[layout.sheet]}
-    return [
-        _attempt(f"{path}/{sheet}" if len(found) > 1 else path, path, text, layout) for sheet, text in found.items()
-    ]
+    outcomes = {
+        name: _attempt(f"{path}/{name}" if len(found) > 1 else path, path, text, layout) for name, text in found.items()
+    }
+    # Beside a sheet of data, one that is no table at all is somebody's notes.
+    read = [outcome.reading for outcome in outcomes.values() if outcome.reading]
+    others = [name for name, outcome in outcomes.items() if read and _NO_DATA.match(outcome.refusal or "")]
+    if others:
+        read[0].notes.append(f"Ignored sheets that hold no known table: {', '.join(others)}.")
+    return [outcome for name, outcome in outcomes.items() if name not in others]
 
 
 def _attempt(path: str, name: str, data: bytes, layout: Layout | None) -> Outcome:
@@ -98,7 +107,7 @@ def _read(document: Document) -> Reading:
         raise loggers.unrecognised(document)
     reading.series = [_without_empty_rows(series) for series in reading.series if series.variables]
     if not reading.series and reading.horizon is None and (reading.places is None or not reading.authority):
-        raise Refused("it holds no irradiance or sunshine values. Export it again, with them selected.")
+        raise Refused("it holds no irradiance or sunshine values. Export it again, for a period that has them.")
     reading.notes += document.notes
     return reading
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import polars as pl
 
 from warehouse.errors import Refused
+from warehouse.settings import Source, Variable
 from warehouse.solar.units import Unit
 
+SOURCES: tuple[str, ...] = get_args(Source)
 GROUND = ("siar", "aemet", "station")
-SATELLITE = ("nasa-sse", "nasa-power", "pvgis", "helioclim", "cams")
-SOURCES = GROUND + SATELLITE
 
+VARIABLES: tuple[str, ...] = get_args(Variable)
 IRRADIANCES = ("ghi", "dhi", "dni", "gti")
-VARIABLES = (*IRRADIANCES, "sunshine")
 DEVIATIONS = ("ghi_sd", "dhi_sd", "dni_sd")
 
 #: Values that have no year are laid on this one, which has 365 days. It never reaches a public table.

@@ -82,9 +82,9 @@ def _read_values(portal: str, table: Table, station_id: pl.Expr, unit_is_stated:
 
 
 def _step(stamps: pl.Series) -> timedelta:
-    """Half an hour, unless a portal gives whole hours or ten minutes throughout."""
-    minutes = set(stamps.dt.minute().drop_nulls().unique())
-    return timedelta(minutes=60 if minutes == {0} and stamps.n_unique() > 2 else 30 if minutes <= {0, 30} else 10)
+    """Half an hour, unless a portal's rows are mostly an hour or ten minutes apart."""
+    gaps = stamps.drop_nulls().unique().sort().diff().dt.total_minutes()
+    return timedelta(minutes=next((step for step in (10, 60) if (gaps == step).sum() > max(2, 0.8 * len(gaps))), 30))
 
 
 def _radiation(table: Table, usual: Unit | None) -> tuple[int, Unit]:

@@ -16,7 +16,7 @@ from warehouse.sources.stamps import parse_stamps, parse_times
 
 _CAMS = {"ghi": "GHI", "dhi": "DHI", "dni": "BNI"}  # BHI is the beam on the horizontal, not DNI
 _HELIOCLIM = {
-    "ghi": ("Global Horiz", "Global Horizontal"),
+    "ghi": ("Global Horiz", "Global Horizontal", "Irradiation"),
     "dhi": ("Diffuse Horiz", "Diffuse Horizontal"),
     "dni": ("Direct Normal", "Direct Normal Irradiation", "DNI"),
     "gti": ("Global Inclined",),
@@ -81,6 +81,7 @@ def read_helioclim(document: Document) -> Reading | None:
         found = clocks.Intervals(pl.select(days(pl.lit(date))), "day", solar_clock=False)
     else:
         found = clocks.intervals((date.cast(pl.Datetime("us")) + times).to_frame("stamp"), clock, "end")
+    found.check_step(True, document.notes)
     frame = table.rows(frame.hstack(found.frame), start="date and time")
     stated = unit("W/m2" if re.search(r"(?m)^# ?irradiance.\(w/m2\)", document.prose) else "Wh/m2")
     frame = frame.with_columns(in_watts(pl.col(name), stated) for name in columns)

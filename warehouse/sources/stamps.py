@@ -92,6 +92,7 @@ def _parse_any(cells: pl.Series, order: DateOrder | None, usual: DateOrder | Non
         .str.to_lowercase()
         .str.replace_all(" de ", " ", literal=True)
         .str.replace(r"^(\d{4})(\d\d)(\d\d)(?:[t:_ ]?(\d.*))?$", "$1-$2-$3 $4")
+        .str.replace(r"^(\d{4}[-/]\d\d?)$", "$1-01")
         .str.strip_chars_end()
     )
     parts = text.str.extract_groups(_STAMP).struct.unnest()

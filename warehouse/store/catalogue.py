@@ -1,6 +1,5 @@
 """`warehouse.duckdb`: built aside and swapped in, so that analysts' connections never block a run."""
 
-import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import polars as pl
 from warehouse.errors import SolarlakeError
 from warehouse.store.duck import Connection, connect, frame_of, identifier, literal, literals
 from warehouse.store.files import scratch_file, swap_in
+from warehouse.store.flag_bits import with_flags
 from warehouse.store.home import Home
 from warehouse.store.keys import key_of
 from warehouse.store.manifest import load_manifest
@@ -39,8 +39,8 @@ def stored_tables(entries: Sequence[Entry]) -> list[str]:
     return sorted({name for entry in entries for name in (entry.reads if entry.view else [entry.name])})
 
 
-def build_catalogue(store: Store, entries: Sequence[Entry], flags: list[str]) -> None:
-    """Bring the catalogue up to date. `flags` names the bits of the flag masks, lowest first."""
+def build_catalogue(store: Store, entries: Sequence[Entry]) -> None:
+    """Bring the catalogue up to date."""
     home, stored = store.home, stored_tables(entries)
     store.require_current(stored)
     key = key_of(store.keys(stored), str(home.root))
@@ -64,7 +64,7 @@ def build_catalogue(store: Store, entries: Sequence[Entry], flags: list[str]) ->
                     db.execute(f"CREATE VIEW {target} AS FROM read_parquet([{paths}])")
             for entry in entries:
                 if entry.view:
-                    db.execute(f"CREATE VIEW {entry.name} AS {_with_flag_names(entry.view, flags)}")
+                    db.execute(f"CREATE VIEW {entry.name} AS {with_flags(entry.view)}")
                 _comment(db, entry, is_view=bool(entry.view) or store.table(entry.name).rows > MAX_COPIED_ROWS)
             db.execute("USE memory; DETACH warehouse")
         # Pin before the swap and let go after it: whichever catalogue a crash leaves has its files.
@@ -76,17 +76,6 @@ def build_catalogue(store: Store, entries: Sequence[Entry], flags: list[str]) ->
     store.manifest.pinned = pinned | dict.fromkeys(linked)
     store.manifest.marks["catalogue"] = key
     store.sweep()
-
-
-def _with_flag_names(view: str, flags: list[str]) -> str:
-    """Spell out `flag_names(mask)`: a macro would not be found where the catalogue is attached."""
-
-    def names(call: re.Match[str]) -> str:
-        mask = f"({call[1]})"
-        bits = ", ".join(f"CASE WHEN {mask} & {1 << bit} > 0 THEN {literal(n)} END" for bit, n in enumerate(flags))
-        return f"CASE WHEN {mask} = 0 THEN [] WHEN {mask} > 0 THEN string_split(concat_ws(',', {bits}), ',') END"
-
-    return re.sub(r"flag_names\((.*?)\)", names, view)
 
 
 def _comment(db: Connection, entry: Entry, is_view: bool) -> None:

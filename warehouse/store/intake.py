@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 
-from warehouse.errors import SolarlakeError
+from warehouse.errors import SolarlakeError, WrongCall
 from warehouse.progress import track
 from warehouse.sources.unpack import MAX_BYTES, TOO_LARGE, is_litter
 from warehouse.store.files import flush, scratch_file, sha256_of, write_atomically
@@ -62,6 +62,22 @@ def forget(store: Store, file: str) -> Held:
     store.manifest.journal.append(Event(action="forget", sha256=held.sha256, path=held.paths[0], at=_now()))
     store.commit()
     return held
+
+
+def release(store: Store, file: str, station_id: str | None, reason: str) -> None:
+    """Let a file's blocked batches, or one station's, through the gate."""
+    if not reason.strip():
+        raise WrongCall("Give the reason for the release. It is kept with the batch.")
+    held = find_held(store, file)
+    blocked = store.read("batches").filter(sha256=held.sha256, status="blocked")["station_id"]
+    if blocked.is_empty() or (station_id and station_id not in blocked):
+        whose = f" for station {station_id}" if station_id else ""
+        raise SolarlakeError(f"{file} has no blocked batch{whose}. `solarlake status` lists those that are.")
+    store.manifest.journal += [
+        Event(action="release", sha256=held.sha256, path=held.paths[0], at=_now(), station_id=each, reason=reason)
+        for each in ([station_id] if station_id else blocked.unique().sort())
+    ]
+    store.commit()
 
 
 def find_held(store: Store, file: str) -> Held:

@@ -17,7 +17,7 @@ class Held:
     order: int
     paths: list[str]  # newest first
     refusal: str | None = None
-    releases: dict[str | None, str] = field(default_factory=dict)  # reasons, by station or for all
+    releases: dict[str | None, str] = field(default_factory=dict)  # reasons, by station
 
 
 class Holdings:

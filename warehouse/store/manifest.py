@@ -24,7 +24,7 @@ class Event(BaseModel, frozen=True):
     path: str
     at: datetime
     refusal: str | None = None  # add: why the content could not even be kept
-    station_id: str | None = None  # release: only this station's batch
+    station_id: str | None = None  # release: whose batch
     reason: str | None = None  # release: the user's words
 
 

@@ -1,0 +1,1 @@
+"""Faults that show only over a whole series. They advise, and change no value."""

@@ -1,0 +1,27 @@
+"""One fault at one station."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+Kind = Literal["step", "drift", "soiling", "clock_shift", "shading", "tracker", "closure"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    variable: str
+    kind: Kind
+    start_date: date
+    end_date: date
+    size_pct: float
+    evidence: str
+    reference: str
+    shift_minutes: float | None = None
+
+    def overlaps(self, other: "Finding") -> bool:
+        return self.start_date <= other.end_date and other.start_date <= self.end_date
+
+
+def day(number: float) -> date:
+    """The date of a day counted from 1970."""
+    return date(1970, 1, 1) + timedelta(days=int(number))

@@ -1,0 +1,147 @@
+"""The table `findings`: each ground record, with its references, through every detector."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from quality.findings import calibration, daylight
+from quality.findings.finding import Finding, day
+from quality.findings.gain import Axis
+from warehouse.models import Inputs, model
+from warehouse.solar.arrays import Floats, Integers
+from warehouse.solar.earth import positions_km
+from warehouse.sources.series import GROUND
+from warehouse.store.store import Store
+
+_STREAM = ["station_id", "source", "product"]
+_NEIGHBOURS, _REACH_KM, _REACH_M = 6, 120.0, 700.0
+_SCHEMA = {
+    **dict.fromkeys((*_STREAM, "variable", "kind"), pl.String()),
+    **dict.fromkeys(("start_date", "end_date"), pl.Date()),
+    "size_pct": pl.Float64(),
+    "evidence": pl.String(),
+    "reference": pl.String(),
+    "shift_minutes": pl.Float64(),
+    "ongoing": pl.Boolean(),
+}
+Stream = tuple[str, str, str]
+
+
+def neighbours(store: Store) -> dict[str, list[str]]:
+    """For each ground station, the nearest under open sky, at a like height, that measured in its time."""
+    month = pl.col("year") * 12 + pl.col("month")
+    spans = (
+        store.scan("monthly")
+        .filter(pl.col("source").is_in(GROUND), pl.col("ghi_kwh_m2_day").is_not_null())
+        .group_by("station_id")
+        .agg(first=month.min(), last=month.max())
+        .join(store.scan("stations").filter(~pl.col("under_cover")), on="station_id")
+        .sort("station_id")
+        .collect()
+    )
+    if spans.height < 3:
+        return {}
+    from scipy.spatial import KDTree
+
+    first, last, altitude, latitude, longitude = (
+        spans["first", "last", "altitude_m", "latitude", "longitude"].to_numpy().T
+    )
+    places = positions_km(latitude, longitude)
+    distance, other = KDTree(places).query(places, k=min(40, spans.height), distance_upper_bound=_REACH_KM)
+    other = np.minimum(other, spans.height - 1)
+    shared = np.minimum(last[other], last[:, None]) - np.maximum(first[other], first[:, None])
+    fits = np.isfinite(distance) & (other != np.arange(spans.height)[:, None])
+    fits &= (shared >= np.clip(0.3 * (last - first), 7, 60)[:, None]) & ~(
+        np.abs(altitude[other] - altitude[:, None]) > _REACH_M
+    )
+    ids = spans["station_id"].to_numpy()
+    return {ids[at]: ids[other[at][fits[at]][:_NEIGHBOURS]].tolist() for at in range(spans.height)}
+
+
+@model("findings", reads=["daily", "monthly", "stations", "_day_shapes", "_sky_slots"], related=neighbours)
+def findings(inputs: Inputs) -> pl.DataFrame:
+    """One row per fault found in a ground station's record. Findings advise: they change no value.
+
+    kind: step, drift, soiling, clock_shift, shading, tracker or closure.
+    start_date: When the fault began; for a step, when the reading changed.
+    end_date: When it ended, or the last day on which it could be seen.
+    size_pct: For step, drift and soiling, the whole change in the reading. For shading, the change in a clear
+        day's total. For closure, global over diffuse plus beam. For tracker, the share of daylight lost on the
+        days concerned. For clock_shift, the shift over the length of the day.
+    evidence: What was seen, in a sentence.
+    reference: What showed it: satellite, neighbours, clear days, components or sun.
+    shift_minutes: For clock_shift, how far the stamps are ahead of the true time.
+    ongoing: True if it lasts to within 45 days of the end of the record.
+    """
+    found: dict[Stream, list[Finding]] = defaultdict(list)
+    last_day: dict[Stream, date] = {}
+    for stream, faults, last in (*_calibration(inputs), *_daylight(inputs)):
+        found[stream] += faults
+        last_day[stream] = max(last, last_day.get(stream, last))
+    rows = [
+        dict(zip(_STREAM, stream, strict=True))
+        | vars(each)
+        | {"ongoing": (last_day[stream] - each.end_date).days <= 45}
+        for stream, faults in found.items()
+        for each in faults
+    ]
+    return pl.DataFrame(rows, schema=_SCHEMA).sort(*_STREAM, "start_date", "kind", "variable")
+
+
+def _daylight(inputs: Inputs) -> Iterator[tuple[Stream, list[Finding], date]]:
+    slots = inputs.read("_sky_slots").partition_by(_STREAM, as_dict=True)
+    for stream, days in inputs.read("_day_shapes").partition_by(_STREAM, as_dict=True).items():
+        shifts = list(daylight.clock_shifts(days))
+        # A wrong clock also darkens one end of the day.
+        shadows = daylight.shadows(slots[stream]) if stream in slots else iter(())
+        faults = [*shifts, *(shadow for shadow in shadows if not any(shadow.overlaps(shift) for shift in shifts))]
+        yield stream, [*faults, *daylight.tracker_stops(days), *daylight.closure_gaps(days)], days["date"][-1]
+
+
+class _Clearness:
+    """Every record's clearness by day or by month, ready to be laid on one record's axis."""
+
+    def __init__(self, frame: pl.LazyFrame, unit: str) -> None:
+        self._unit = unit
+        self.records: dict[str, dict[Stream, tuple[Integers, Floats]]] = defaultdict(dict)
+        rows = frame.filter(pl.col("kt") > 0).select(*_STREAM, "step", "kt").collect()
+        for stream, of_stream in rows.partition_by(_STREAM, as_dict=True).items():
+            self.records[stream[0]][stream] = (of_stream["step"].to_numpy(), of_stream["kt"].to_numpy())
+
+    def of(self, stream: Stream, near: list[str]) -> calibration.Records | None:
+        if stream not in self.records[stream[0]]:
+            return None
+        steps = self.records[stream[0]][stream][0]
+        begin, end = int(steps.min()), int(steps.max()) + 1
+
+        def laid(other: Stream) -> Floats:
+            at, values = self.records[other[0]][other]
+            row, inside = np.full(end - begin, np.nan), (at >= begin) & (at < end)
+            row[at[inside] - begin] = values[inside]
+            return row
+
+        edges = np.arange(begin, end + 1).astype(f"datetime64[{self._unit}]").astype("datetime64[D]").astype(float)
+        satellites = {" ".join(s[1:]).strip(): laid(s) for s in sorted(self.records[stream[0]]) if s[1] not in GROUND}
+        grounds = (sorted(other for other in self.records[station] if other[1] in GROUND) for station in near)
+        nearby = {others[0][0]: laid(others[0]) for others in grounds if others}
+        return calibration.Records(Axis(edges[:-1], edges[1:] - 1), laid(stream), satellites, nearby)
+
+
+def _calibration(inputs: Inputs) -> Iterator[tuple[Stream, list[Finding], date]]:
+    stations = inputs.read("stations").filter(~pl.col("under_cover"))["station_id"]
+    involved = {*stations, *(other for station in stations for other in inputs.related.get(station, []))}
+    days = _Clearness(inputs.store.scan("daily", involved).with_columns(step=pl.col("date").cast(pl.Int64)), "D")
+    month = (pl.col("year").cast(pl.Int64) - 1970) * 12 + pl.col("month") - 1
+    months = _Clearness(inputs.store.scan("monthly", involved).with_columns(step=month), "M")
+    for station in stations:
+        for stream in months.records[station]:
+            if stream[1] in GROUND:
+                near = inputs.related.get(station, [])
+                scales = [records for scale in (days, months) if (records := scale.of(stream, near))]
+                # Daily values count only if they are most of the record.
+                if len(scales) == 2 and np.isfinite(scales[0].own).sum() < 15 * np.isfinite(scales[1].own).sum():
+                    scales = scales[1:]
+                yield stream, calibration.find(*scales), day(scales[0].axis.last[-1])
