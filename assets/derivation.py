@@ -14,7 +14,13 @@ from warehouse.models import derive
 from warehouse.progress import doing
 from warehouse.store.catalogue import build_catalogue, stored_tables
 
-_MADE_BY = {"_values": "observations", "_streams": "observations", "batches": "observations", "horizons": "stations"}
+_MADE_BY = {
+    "_values": "observations",
+    "_streams": "observations",
+    "batches": "observations",
+    "horizons": "stations",
+    "_counts": "stations",
+}
 _MODELS = {model.name: model for model in tables.derived()}
 
 

@@ -4,12 +4,27 @@ from functools import cache
 
 from quality import batches, table_checks
 from quality.findings.table import findings
-from warehouse.analysis import classic_dni
+from warehouse.analysis import kd_kt, modelled, monthly_dni, sunshine
 from warehouse.ingest import stations
 from warehouse.models import Model, sql_models
 from warehouse.store.catalogue import Entry
 
-_PYTHON_MODELS = (classic_dni.monthly_dni, classic_dni.dni_profile, findings)
+_PYTHON_MODELS = (
+    monthly_dni.monthly_dni,
+    monthly_dni.dni_intervals,
+    monthly_dni.dni_profile,
+    modelled.modelled_hourly,
+    modelled.modelled_daily,
+    sunshine.sunshine_fits,
+    sunshine.modelled_ghi,
+    kd_kt.kd_kt_models,
+    kd_kt.kd_kt_fits,
+    kd_kt.kd_kt_unfitted,
+    kd_kt.kd_kt_counts,
+    kd_kt.kd_kt_gamma,
+    kd_kt.kd_kt_scores,
+    findings,
+)
 
 
 @cache

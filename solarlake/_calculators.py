@@ -8,8 +8,9 @@ import numpy as np
 import polars as pl
 
 from warehouse.errors import WrongCall
-from warehouse.solar import classic
+from warehouse.solar import classic, recommended
 from warehouse.solar.arrays import MONTH_DAYS, Floats
+from warehouse.solar.correlations import of_scale
 from warehouse.solar.units import parse_unit
 
 #: No month on Earth is clearer, and no place's clearest month is duller.
@@ -18,32 +19,51 @@ _CREDIBLE_KT = (0.22, 0.9)
 
 @dataclass(frozen=True)
 class DniEstimate:
-    """`monthly` has month, kt, kd, and the mean day's ghi, dhi and dni in kWh/m²."""
+    """`monthly` has month, kt, kd, and the mean day's ghi, dhi and dni in kWh/m².
+
+    The fields after it are those of the table `annual_dni`, and are set for `recommended` alone.
+    """
 
     method: str
     dni_kwh_m2: float
     ghi_kwh_m2: float
     monthly: pl.DataFrame
+    uncertainty_pct: float | None = None
+    p50_kwh_m2: float | None = None
+    p90_kwh_m2: float | None = None
+    p10_kwh_m2: float | None = None
+    p90_one_year_kwh_m2: float | None = None
 
 
-def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str) -> DniEstimate:
+def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str, method: str = "classic") -> DniEstimate:
     """Annual DNI from twelve monthly values of global irradiation, January first.
 
     `unit` is a daily mean such as `mj_m2_day` or `kwh_m2_day`, a month's total such as `kwh_m2`, or `w_m2`.
+    `method` is `classic`, `recommended`, or the name of a monthly correlation. The interval of
+    `recommended` supposes five years from a class B sensor, and a place in Spain if the latitude allows.
     """
-    means = daily_means(latitude, ghi, unit)
-    split = classic.mean_days(np.array([latitude]), means[None])
+    choices = ["classic", "recommended", *of_scale("month")]
+    if method not in choices:
+        raise WrongCall(f"{method!r} is not a method. Use one of {', '.join(choices)}.")
+    site, means = np.array([latitude], float), daily_means(latitude, ghi, unit)[None]
+    name = recommended.MODELS["month"] if method == "recommended" else method
+    split = classic.mean_days(site, means) if method == "classic" else recommended.monthly(site, means, name)
+    levels = {}
+    if method == "recommended":
+        unknown, sensor = site * np.nan, np.array([recommended.SENSOR_PCT["B"]])
+        spread = recommended.uncertainty(site, unknown, means, sensor, np.array([5.0]), unknown)
+        levels = {level: float(values[0]) for level, values in spread.levels(split.annual_dni_kwh_m2).items()}
     monthly = pl.DataFrame(
         {
             "month": range(1, 13),
-            "ghi_kwh_m2_day": means,
+            "ghi_kwh_m2_day": means[0],
             "kt": split.kt[0],
             "kd": split.kd[0],
-            "dhi_kwh_m2_day": means * split.kd[0],
+            "dhi_kwh_m2_day": (means * split.kd)[0],
             "dni_kwh_m2_day": split.dni_kwh_m2[0],
         }
     )
-    return DniEstimate("classic", float(split.annual_dni_kwh_m2[0]), float(means @ MONTH_DAYS), monthly)
+    return DniEstimate(method, float(split.annual_dni_kwh_m2[0]), float(means[0] @ MONTH_DAYS), monthly, **levels)
 
 
 def daily_means(latitude: float, ghi: Sequence[float], unit: str) -> Floats:

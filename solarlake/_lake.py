@@ -15,7 +15,10 @@ from warehouse.store.keys import key_of
 from warehouse.store.store import Store, writing
 
 PathLike = str | os.PathLike[str]
-STUDY = [Path(__file__).parent / "study" / f"{name}.csv" for name in ("stations", "monthly_ghi", "annual_dni")]
+STUDY = [
+    Path(__file__).parent / "study" / f"{name}.csv"
+    for name in ("stations", "monthly_ghi", "annual_dni", "sevilla_counts")
+]
 
 
 @dataclass(frozen=True)

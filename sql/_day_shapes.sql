@@ -24,6 +24,7 @@ SELECT
     max(day_sunlit) * 24.0 AS day_length_h,
     ratio(total(ghi * hours), max(day_toa_w_m2) * 24.0) AS kt,
     60 * ratio(total(plateau * from_noon), total(plateau)) AS late_minutes,
+    30 * (max(from_noon) FILTER (lit) + min(from_noon) FILTER (lit))::DOUBLE AS edges_late_minutes,
     total(CASE WHEN lit THEN hours END) AS lit_h,
     (max(from_noon) FILTER (lit) - min(from_noon) FILTER (lit))::DOUBLE + step_h AS lit_span_h,
     min(from_noon) < min(from_noon) FILTER (lit) AND max(from_noon) > max(from_noon) FILTER (lit) AS dark_at_both_ends,

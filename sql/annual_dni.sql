@@ -3,24 +3,32 @@
 -- modelled: False for the source's own figure; true where solarlake derived it from global irradiation.
 -- ghi_kwh_m2: The same source's annual global horizontal irradiation, kWh/m².
 -- years: The fewest years behind any of the twelve months; null if not stated.
+-- model: For a method, the Kd–Kt correlation that it used.
+-- uncertainty_pct: For recommended: the standard uncertainty of the long-term mean, from model, sensor and years.
+-- p50_kwh_m2: For recommended: the long-term mean that is as likely to be exceeded as not, kWh/m².
+-- p90_kwh_m2: The long-term mean that is exceeded with 90 % probability: the low end of an 80 % interval.
+-- p10_kwh_m2: The one exceeded with 10 % probability: the high end.
+-- p90_one_year_kwh_m2: What any one year exceeds with 90 % probability.
 
 WITH ghi AS (
     SELECT station_id, source, product, value AS ghi_kwh_m2, years FROM _annual WHERE variable = 'ghi'
 ),
 
 dni AS (
-    SELECT station_id, source, product, 'reported' AS method, value AS dni_kwh_m2, years
+    SELECT station_id, source, product, 'reported' AS method, value AS dni_kwh_m2, years, NULL AS model
     FROM _annual
     WHERE variable = 'dni'
     UNION ALL
-    SELECT station_id, source, product, method, total(dni_kwh_m2_day * days_in(month)), NULL
+    SELECT station_id, source, product, method, total(dni_kwh_m2_day * days_in(month)), NULL, min(model)
     FROM monthly_dni
     GROUP BY station_id, source, product, method
 )
 
 SELECT
     station_id, source, product, method, dni_kwh_m2, method <> 'reported' AS modelled, ghi_kwh_m2,
-    CASE WHEN modelled THEN ghi.years ELSE dni.years END AS years
+    CASE WHEN modelled THEN ghi.years ELSE dni.years END AS years, model,
+    uncertainty_pct, p50_kwh_m2, p90_kwh_m2, p10_kwh_m2, p90_one_year_kwh_m2
 FROM dni
 LEFT JOIN ghi USING (station_id, source, product)
+LEFT JOIN (SELECT *, 'recommended' AS method FROM _dni_intervals) USING (station_id, source, product, method)
 ORDER BY ALL

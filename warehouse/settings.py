@@ -56,6 +56,7 @@ class Station(Section):
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     altitude_m: float | None = None
     under_cover: bool | None = None
+    sensor: Literal["A", "B", "C", "silicon"] | None = None  # the pyranometer's class in ISO 9060
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:

@@ -41,7 +41,9 @@ def clock_shifts(days: pl.DataFrame) -> Iterator[Finding]:
     for episode in _episodes(shifted, 45, pl.col("usual").sign(), unbroken):
         minutes, least, length = episode.select(pl.col("late_minutes", "least", "day_length_h").median()).row(0)
         beyond_doubt = episode.filter("dark_at_both_ends", pl.col("kt") > 0.55).height and abs(minutes) > least + 7
-        if abs(minutes) >= least and (episode.height >= 5 or beyond_doubt):
+        # A shadow at one end of the day moves its centre, but not the first and last light.
+        edges_moved = episode.select(pl.col("edges_late_minutes").mean()).item() / (minutes or 1) > 0.35
+        if abs(minutes) >= least and edges_moved and (episode.height >= 5 or beyond_doubt):
             evidence = (
                 f"On {episode.height} days, daylight is centred {abs(minutes):.0f} minutes "
                 f"{'after' if minutes > 0 else 'before'} solar noon. Check the clock, the label and the longitude."

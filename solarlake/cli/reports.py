@@ -27,6 +27,8 @@ def print_reading(path: str, reading: Reading) -> None:
         print("It names no station: a [[layout]] with `files` and `station` must, before it is published.")
     if reading.places is not None and reading.authority:
         print(f"{reading.places.height} stations with their positions.")
+    if reading.counts is not None:
+        print(f"{reading.counts['count'].sum():.0f} counted Kd–Kt points.")
     if reading.horizon is not None:
         print(f"A horizon of {reading.horizon[1].height} points.")
     if reading.series:

@@ -39,6 +39,9 @@ SCHEMAS: dict[str, dict[str, pl.DataType]] = {
     | _POINT,
     "_places": _OF_MEMBER | {"authority": _WHOLE} | dict(PLACES),
     "_horizons": _OF_MEMBER | _POINT | {"azimuth_deg": _REAL, "elevation_deg": _REAL},
+    "_cells": _OF_MEMBER
+    | {"station_id": _TEXT, "count": _WHOLE}
+    | dict.fromkeys(("elevation_deg", "kt_upper", "kdo_upper"), _REAL),
 }
 RAW = {"file": _TEXT, "series": _WHOLE} | dict(VALUES)
 
@@ -102,7 +105,7 @@ class _Result:
 def _read_some(home: Home, layouts: Sequence[Layout], files: Sequence[Held]) -> _Result:
     result = _Result()
     rows: dict[str, list[dict[str, object]]] = {"_members": [], "_series": []}
-    frames = {name: [pl.DataFrame(schema=SCHEMAS[name])] for name in ("_places", "_horizons")}
+    frames = {name: [pl.DataFrame(schema=SCHEMAS[name])] for name in ("_places", "_horizons", "_cells")}
     pending: list[pl.DataFrame] = []
 
     def flush() -> None:
@@ -169,6 +172,8 @@ def _collect_places(reading: Reading, origin: dict[str, object], frames: dict[st
 
     if reading.places is not None:
         add("_places", reading.places, {"authority": reading.authority})
+    if reading.counts is not None:
+        add("_cells", reading.counts, {})
     if reading.horizon is not None:
         point: Point = reading.horizon[0]
         add("_horizons", reading.horizon[1], dict(vars(point)))

@@ -51,13 +51,19 @@ def place(store: Store) -> None:
         .join(positions, on="station_id", how="left", validate="m:1")
         .sort("station_id", "order", "member", "series")
     )
-    rows = stations.rows_by_key("station_id", unique=True)
-    keys = {str(station): key_of(row) for station, row in rows.items()}
-    store.update(
-        "stations", keys, lambda stale: [stations.filter(pl.col("station_id").is_in(stale))], upstream=upstream
-    )
+    store.put_by_station("stations", stations, upstream)
+    store.put_by_station("_counts", _counts(store, files), upstream)
     store.put("horizons", key, _horizons(store, stations, files), upstream)
     store.put("_placements", key, placements, upstream)
+
+
+def _counts(store: Store, files: pl.DataFrame) -> pl.DataFrame:
+    """Counted Kd–Kt points, from each station's latest file of them. They need no position."""
+    cells = (
+        store.read("_cells").join(files, on="file").filter(pl.col("order") == pl.col("order").max().over("station_id"))
+    )
+    columns = ["station_id", "elevation_deg", "kt_upper", "kdo_upper", "count"]
+    return cells.select(columns).sort(columns).with_columns(source=pl.lit("station"), product=pl.lit("counts"))
 
 
 def _horizons(store: Store, stations: pl.DataFrame, files: pl.DataFrame) -> pl.DataFrame:

@@ -15,6 +15,7 @@ from warehouse.solar.arrays import MONTH_DAYS, Floats
 
 WHOLE_HOURS = np.arange(24.0)
 _MID_MONTH = np.cumsum(MONTH_DAYS) - MONTH_DAYS + 15
+DECLINATION = np.radians(23.45) * np.sin(2 * np.pi * (_MID_MONTH + 284) / 365)
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,17 @@ class MeanDays:
 
     @property
     def annual_dni_kwh_m2(self) -> Floats:
-        return np.asarray(self.dni_kwh_m2 @ MONTH_DAYS)
+        return np.asarray((self.dni_kwh_m2 * MONTH_DAYS).sum(axis=-1))
 
 
 def page(kt: Floats) -> Floats:
     """Page's monthly diffuse fraction."""
     return 1 - 1.13 * kt
+
+
+def sunset_angles(latitude: Floats) -> Floats:
+    """In radians, by site and month."""
+    return np.asarray(np.arccos(np.clip(-np.tan(np.radians(latitude))[:, None] * np.tan(DECLINATION), -1, 1)))
 
 
 def mean_days(
@@ -47,11 +53,9 @@ def mean_days(
     solar_hours: Floats = WHOLE_HOURS,
 ) -> MeanDays:
     """Split twelve monthly means a site. `solar_hours` must cover the day evenly."""
-    phi = np.radians(latitude)[:, None]
-    declination = np.radians(23.45) * np.sin(2 * np.pi * (_MID_MONTH + 284) / 365)
+    phi, sunset = np.radians(latitude)[:, None], sunset_angles(latitude)
     eccentricity = 1 + 0.033 * np.cos(2 * np.pi * _MID_MONTH / 365)
-    a, b = np.sin(phi) * np.sin(declination), np.cos(phi) * np.cos(declination)
-    sunset = np.arccos(np.clip(-a / b, -1, 1))
+    a, b = np.sin(phi) * np.sin(DECLINATION), np.cos(phi) * np.cos(DECLINATION)
     # The day's integral of cos(zenith): b (sin ωs − ωs cos ωs), in a form that holds in polar day too.
     daylight = b * np.sin(sunset) + a * sunset
     toa = 24 / np.pi * 1.367 * eccentricity * daylight

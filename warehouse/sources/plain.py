@@ -51,6 +51,21 @@ def read_stations(document: Document) -> Reading | None:
     return Reading("plain-stations", places=places, authority=USER_TABLE)
 
 
+def read_counts(document: Document) -> Reading | None:
+    """Measured points counted in cells of 0.025 in Kt and Kdo, as old works publish them."""
+    numbers = ("elevation_deg", "kt_upper", "kdo_upper", "count")
+    table = document.table(having("station", *numbers))
+    if table is None:
+        return None
+    cells = pl.DataFrame({name: table.numbers(name) for name in numbers}).with_columns(station_id=table.text("station"))
+    bounds = {"elevation_deg": (1, 90), "kt_upper": (0.025, 1.2), "kdo_upper": (0.025, 1.2), "count": (1, 100_000)}
+    credible = pl.all_horizontal(pl.col(name).is_between(*bound) for name, bound in bounds.items())
+    cells = table.rows(
+        cells.with_columns(pl.when(credible).then("count")), station_id="station", count="cell and count"
+    )
+    return Reading("plain-counts", counts=cells)
+
+
 def read_series(document: Document) -> Reading | None:
     layout = document.layout
     table = document.table(lambda names: _has_values(names) and bool(layout.station or _names_station(names)))

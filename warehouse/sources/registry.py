@@ -42,6 +42,7 @@ READERS: tuple[Callable[[Document], Reading | None], ...] = (
     networks.read_bsrn,
     networks.read_tmy3,
     plain.read_stations,
+    plain.read_counts,
     plain.read_series,
 )
 
@@ -106,7 +107,8 @@ def _read(document: Document) -> Reading:
     if reading is None:
         raise loggers.unrecognised(document)
     reading.series = [_without_empty_rows(series) for series in reading.series if series.variables]
-    if not reading.series and reading.horizon is None and (reading.places is None or not reading.authority):
+    other = reading.horizon is not None or reading.counts is not None or reading.authority
+    if not reading.series and not other:
         raise Refused("it holds no irradiance or sunshine values. Export it again, for a period that has them.")
     reading.notes += document.notes
     return reading

@@ -104,6 +104,7 @@ class Reading:
     places: pl.DataFrame | None = None  # some of the columns of `PLACES`
     authority: int = MENTIONED
     horizon: tuple[Point, pl.DataFrame] | None = None  # azimuth_deg, elevation_deg
+    counts: pl.DataFrame | None = None  # station_id, elevation_deg, kt_upper, kdo_upper, count
     notes: list[str] = field(default_factory=list)
 
 

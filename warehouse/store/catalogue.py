@@ -107,8 +107,9 @@ def reading(home: Home) -> Iterator[Connection]:
 def select(home: Home, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
     """The result of one statement that only reads."""
     with reading(home) as db:
-        statements = db.extract_statements(sql)
-        if len(statements) != 1 or statements[0].type.name not in ("SELECT", "EXPLAIN"):
+        kinds = [statement.type.name for statement in db.extract_statements(sql)]
+        # A PIVOT is several steps to DuckDB. Whatever they are, the connection cannot write.
+        if kinds not in (["SELECT"], ["EXPLAIN"], ["MULTI"]):
             raise SolarlakeError("The warehouse is read-only: give one SELECT, DESCRIBE, SHOW or SUMMARIZE.")
         result = db.sql(sql, params=list(parameters) or None)
         # Polars has no calendar interval or time with a zone, so those come as text.

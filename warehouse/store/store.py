@@ -103,6 +103,12 @@ class Store:
         parts = [write_part(self.home, frame, None)]
         self.manifest.tables[name] = Table(key=key, parts=parts, upstream=dict(upstream))
 
+    def put_by_station(self, name: str, frame: pl.DataFrame, upstream: Mapping[str, str]) -> None:
+        """Replace a small table, keying each station by its own rows, so that unchanged ones cause no work."""
+        keys = {str(station): key_of(rows) for station, rows in frame.rows_by_key("station_id").items()}
+        wanted = pl.col("station_id").is_in
+        self.update(name, keys, lambda stale: [frame.filter(wanted(stale))], upstream=upstream)
+
     def stale_owners(self, name: str, keys: Mapping[str, str]) -> list[str]:
         known = self.manifest.tables[name].owner_keys if name in self.manifest.tables else {}
         return [owner for owner, key in keys.items() if known.get(owner) != key]

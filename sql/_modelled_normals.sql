@@ -1,0 +1,50 @@
+-- One row per ground stream and calendar month, where modelled days cover most of the record behind its normals.
+-- Ratios to global are kept, so that a few months without days do not bias the normal.
+
+WITH months AS (
+    SELECT
+        station_id, source, product, year(date) AS year, month(date) AS month,
+        average(ghi_kwh_m2) AS ghi, average(dhi_kwh_m2) AS dhi, average(dni_kwh_m2) AS dni,
+        count(*) FILTER (scale = 'hour') / count(*) AS by_hours
+    FROM modelled_daily
+    GROUP BY ALL
+    HAVING count(*) >= 18
+),
+
+valid AS (
+    SELECT station_id, source, product, year, month, ghi, dhi, dni, by_hours
+    FROM monthly
+    LEFT JOIN months USING (station_id, source, product, year, month)
+    WHERE ghi_kwh_m2_day IS NOT NULL
+),
+
+years AS (
+    SELECT station_id, source, product, year, total(dni * days_in(month)) AS dni
+    FROM valid
+    GROUP BY ALL
+    HAVING count(valid.dni) = 12
+),
+
+streams AS (
+    SELECT station_id, source, product, CASE WHEN average(by_hours) >= 0.5 THEN 'hour' ELSE 'day' END AS scale
+    FROM valid
+    GROUP BY ALL
+    HAVING count(dni) >= 0.8 * count(*) AND count(DISTINCT month) FILTER (dni IS NOT NULL) = 12
+),
+
+spreads AS (
+    SELECT station_id, source, product, 100 * ratio(deviation(dni), average(dni)) AS year_pct
+    FROM years
+    GROUP BY ALL
+    HAVING count(*) >= 5
+)
+
+SELECT
+    station_id, source, product, month::INTEGER AS month, scale, year_pct,
+    coalesce(ratio(total(dhi), total(ghi)), 1) AS fine_kd,
+    coalesce(ratio(total(dni), total(ghi)), 0) AS dni_over_ghi
+FROM valid
+JOIN streams USING (station_id, source, product)
+LEFT JOIN spreads USING (station_id, source, product)
+GROUP BY station_id, source, product, month, scale, year_pct
+ORDER BY ALL

@@ -1,0 +1,84 @@
+"""Diffuse and direct series modelled from each ground station's global."""
+
+import numpy as np
+import polars as pl
+
+from warehouse.analysis.samples import LOWEST_COS_ZENITH, STREAM, STREAM_SCHEMA, hour_points, streams
+from warehouse.models import Inputs, model
+from warehouse.solar import gamma_laws
+from warehouse.solar.beam import normal_over_horizontal
+from warehouse.solar.correlations import of_scale
+from warehouse.solar.recommended import MODELS
+from warehouse.solar.sky import Sky
+from warehouse.sources.series import GROUND, conform
+
+_REAL = pl.Float64()
+_SPREAD = ("mode", "low", "high")
+_HOURLY = STREAM_SCHEMA | {"start_utc": pl.Datetime("us"), "end_utc": pl.Datetime("us"), "date": pl.Date()}
+_HOURLY |= {"model": pl.String(), "modelled": pl.Boolean()} | dict.fromkeys(("ghi_w_m2", "dhi_w_m2", "dni_w_m2"), _REAL)
+_HOURLY |= {f"dhi_{name}_w_m2": _REAL for name in _SPREAD}
+
+
+@model("modelled_hourly", reads=["hourly", "stations"])
+def modelled_hourly(inputs: Inputs) -> pl.DataFrame:
+    """Modelled: one row per ground station, source and hour of daylight, with its measured global split in two.
+
+    ghi_w_m2: Measured mean global horizontal irradiance, W/m².
+    dhi_w_m2: Modelled diffuse horizontal irradiance, W/m².
+    dni_w_m2: Modelled direct normal irradiance, W/m².
+    dhi_mode_w_m2: The most probable diffuse by the station's own gamma laws; null where it has none.
+    dhi_low_w_m2: The lower end of those laws' 80 % interval.
+    dhi_high_w_m2: The upper end.
+    """
+    frames = [pl.DataFrame(schema=_HOURLY)]
+    for stream, station, hours in streams(inputs, inputs.read("hourly")):
+        measured = hour_points(stream, station, hours)
+        sky, ghi = measured.sky, hours["ghi_w_m2"].to_numpy()
+        kd = of_scale("hour")[MODELS["hour"]].kd(sky)
+        columns = {"dhi_w_m2": kd * ghi, "dni_w_m2": sky.dni_from_kd(kd)}
+        if len(measured.kd) >= 300:
+            laws = gamma_laws.fit(measured.kt, sky.elevation_deg[measured.usable], measured.kd * measured.kt)
+            kdo = gamma_laws.estimate(laws, sky.kt, sky.elevation_deg)
+            judged = np.where(sky.cos_zenith > LOWEST_COS_ZENITH, ghi, np.nan)
+            columns |= {f"dhi_{name}_w_m2": judged * np.minimum(kdo[name] / sky.kt, 1.05) for name in _SPREAD}
+        rows = hours.with_columns(**columns, model=pl.lit(MODELS["hour"]), modelled=True)
+        frames.append(conform(rows, _HOURLY).fill_nan(None))
+    return pl.concat(frames)
+
+
+@model("modelled_daily", reads=["daily", "modelled_hourly", "stations"])
+def modelled_daily(inputs: Inputs) -> pl.DataFrame:
+    """Modelled: one row per ground station, source and day, with its measured global split in two.
+
+    scale: hour where the day's hours were modelled one by one, else day.
+    ghi_kwh_m2: Measured global horizontal irradiation, kWh/m².
+    dhi_kwh_m2: Modelled diffuse horizontal irradiation, kWh/m².
+    dni_kwh_m2: Modelled direct normal irradiation, kWh/m².
+    """
+    ghi = pl.col("ghi_kwh_m2")
+    ground = inputs.scan("daily").filter(pl.col("source").is_in(GROUND), pl.col("kt").is_not_null())
+    days = ground.select(*STREAM, "date", ghi, "kt").sort(*STREAM, "date").collect()
+    factors = [
+        normal_over_horizontal(station["latitude"], rows["date"].dt.ordinal_day().to_numpy())
+        for _, station, rows in streams(inputs, days)
+    ]
+    kd = pl.Series(of_scale("day")[MODELS["day"]].kd(Sky(days["kt"].to_numpy())))
+    days = days.with_columns(kd=kd, dni_share=(1 - kd) * pl.Series(np.concatenate([np.empty(0), *factors])))
+
+    hours = (
+        inputs.read("modelled_hourly")
+        .group_by(*STREAM, "date")
+        .agg(pl.col("^...?_w_m2$").round(6).sum().round(6) / 1000)
+    )
+    seen = pl.col("ghi_w_m2")
+    by_hours = ((seen / ghi).is_between(0.9, 1.1)).fill_null(False)  # the rest is filled like those seen
+    return days.join(hours, on=[*STREAM, "date"], how="left", maintain_order="left").select(
+        *STREAM,
+        "date",
+        scale=pl.when(by_hours).then(pl.lit("hour")).otherwise(pl.lit("day")),
+        model=pl.when(by_hours).then(pl.lit(MODELS["hour"])).otherwise(pl.lit(MODELS["day"])),
+        modelled=pl.repeat(True, pl.len()),
+        ghi_kwh_m2=ghi,
+        dhi_kwh_m2=ghi * pl.when(by_hours).then(pl.col("dhi_w_m2") / seen).otherwise("kd"),
+        dni_kwh_m2=ghi * pl.when(by_hours).then(pl.col("dni_w_m2") / seen).otherwise("dni_share"),
+    )
