@@ -81,5 +81,7 @@ def catalogue(lake: Lake) -> Result:
 def dashboards(lake: Lake) -> Result:
     """The static site."""
     with doing("Drawing the dashboards"):
-        render_site(lake.store)
-    return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(lake.store.home.site / "index.html")})
+        rendered = render_site(lake.store)
+    return dg.MaterializeResult(
+        metadata={"path": dg.MetadataValue.path(lake.store.home.site / "index.html"), "stations rendered": rendered}
+    )

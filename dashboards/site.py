@@ -1,43 +1,81 @@
-"""Writes the static site from the catalogue."""
+"""Writes the static site. Data is in scripts, not JSON, because pages opened from disk may load nothing else."""
 
-import plotly.graph_objects as go
-import polars as pl
+from dataclasses import dataclass
+from pathlib import Path
+
 from jinja2 import Environment, PackageLoader
-from plotly.offline import get_plotlyjs
 
-from warehouse.store.catalogue import reading
-from warehouse.store.files import write_atomically
+from dashboards import shared_data, station_data
+from dashboards.scripts import write_file
+from warehouse.store.keys import key_of
 from warehouse.store.store import Store
 
-_CONFIG = {"displaylogo": False, "showSendToCloud": False, "responsive": True}
+_STATIC = Path(__file__).parent / "static"
 
 
-def render_site(store: Store) -> None:
-    with reading(store.home) as db:
-        annual = db.sql(
-            """SELECT name, source, dni_kwh_m2 FROM annual_dni JOIN stations USING (station_id)
-               WHERE method = 'classic' AND NOT under_cover ORDER BY dni_kwh_m2 DESC"""
-        ).pl()
-        normals = db.sql(
-            """SELECT name, source, list(month ORDER BY month) AS month, list(ghi_kwh_m2_day ORDER BY month) AS ghi
-               FROM monthly_normals JOIN stations USING (station_id) GROUP BY station_id, name, source, product"""
-        ).pl()
-        tables = {
-            "Scores by network": db.sql(
-                "SELECT network, variable, period, estimate, reference, n, mbe_pct, rmse_pct FROM source_scores"
-            ).pl(),
-            "Errors by station": db.sql(
-                "SELECT station_id, variable, period, estimate, reference, error_pct FROM source_errors"
-            ).pl(),
-        }
-    ranking = go.Figure(go.Bar(x=annual["name"].to_list(), y=annual["dni_kwh_m2"].to_list()))
-    ranking.update_layout(title="Annual DNI, classic method", yaxis_title="kWh/m²")
-    curves = go.Figure([go.Scatter(x=month, y=ghi, name=name) for name, _, month, ghi in normals.rows()])
-    curves.update_layout(title="Monthly means of global", yaxis_title="kWh/m² a day", xaxis_title="Month")
-    page = Environment(loader=PackageLoader("dashboards"), autoescape=True).get_template("index.html")
-    html = page.render(
-        charts=[f.to_html(full_html=False, include_plotlyjs=False, config=_CONFIG) for f in (ranking, curves)],
-        tables={title: frame.with_columns(pl.col(pl.Float64).round(1)) for title, frame in tables.items()},
-    )
-    write_atomically(store.home.site / "plotly.min.js", get_plotlyjs().encode())
-    write_atomically(store.home.site / "index.html", html.encode())
+@dataclass(frozen=True)
+class Page:
+    """`static/<name>.js` draws it, from the files of `shared_data` that it names."""
+
+    name: str
+    title: str
+    lead: str
+    data: tuple[str, ...] = ()
+    scripts: tuple[str, ...] = ()
+
+
+PAGES = (
+    Page(
+        "index",
+        "Overview",
+        "Where the sun is good, which source to believe, and which sensor to doubt.",
+        ("outlines", "scores"),
+        ("geo",),
+    ),
+    Page("maps", "Maps", "Annual irradiation between the stations, by kriging.", ("outlines", "maps"), ("geo",)),
+    Page("compare", "Compare", "Any stations and sources, side by side. The address of this page holds your choice."),
+    Page("station", "Station", "All that is known of one station."),
+    Page(
+        "sources",
+        "Sources",
+        "How far each database and method is from the ground, and from the others.",
+        ("scores", "errors"),
+    ),
+    Page(
+        "kd-kt",
+        "Kd–Kt",
+        "The diffuse fraction against the clearness index: measured, published and fitted.",
+        ("correlations",),
+    ),
+    Page(
+        "quality",
+        "Quality",
+        "What became of every file, which values were flagged, and which sensors look wrong.",
+        ("quality",),
+    ),
+)
+
+
+def render_site(store: Store) -> int:
+    """Bring the site up to date. Returns how many stations had to be rendered."""
+    site = store.home.site
+    version = key_of(store.manifest.marks.get("catalogue"))
+    if store.manifest.marks.get("site") == version and (site / "index.html").exists():
+        return 0
+    store.require_current([*shared_data.READS, *station_data.READS])
+    if store.manifest.marks.get("static") != key_of() or not (site / "static" / "plotly.min.js").exists():
+        from plotly.offline import get_plotlyjs
+
+        write_file(site / "static" / "plotly.min.js", get_plotlyjs())
+        for path in _STATIC.iterdir():
+            write_file(site / "static" / path.name, path.read_text(encoding="utf-8"))
+
+    files, rendered = station_data.write_stations(store)
+    shared_data.write_shared(store, files)
+    template = Environment(loader=PackageLoader("dashboards"), autoescape=True).get_template("page.html")
+    for page in reversed(PAGES):
+        write_file(site / f"{page.name}.html", template.render(page=page, pages=PAGES, version=version, code=key_of()))
+    station_data.remove_others(store, files)
+    store.manifest.marks |= {"site": version, "static": key_of()}
+    store.commit()
+    return rendered

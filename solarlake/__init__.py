@@ -1,4 +1,4 @@
-"""A warehouse for solar irradiance. The names here are the whole public API; see docs/python.md."""
+"""A warehouse for solar irradiance. The names here are the whole public API; see docs/commands.md."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING
 from warehouse.errors import SolarlakeError
 
 if TYPE_CHECKING:
-    from solarlake._calculators import DniEstimate, estimate_dni
+    from solarlake._calculators import DniEstimate, MappedDni, estimate_dni, map_dni
     from solarlake._files import read
     from solarlake._lake import Batch, RunReport, forget, query, release, run
 
 __all__ = [
     "Batch",
     "DniEstimate",
+    "MappedDni",
     "RunReport",
     "SolarlakeError",
     "estimate_dni",
     "forget",
+    "map_dni",
     "query",
     "read",
     "release",

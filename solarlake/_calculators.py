@@ -1,4 +1,4 @@
-"""Answers from a few numbers, with no warehouse."""
+"""Annual DNI: from twelve monthly values, or from the map."""
 
 import calendar
 from collections.abc import Sequence
@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from warehouse.errors import WrongCall
+from solarlake._lake import PathLike, query
+from warehouse.errors import SolarlakeError, WrongCall
 from warehouse.solar import classic, recommended
 from warehouse.solar.arrays import MONTH_DAYS, Floats
 from warehouse.solar.correlations import of_scale
@@ -15,6 +16,8 @@ from warehouse.solar.units import parse_unit
 
 #: No month on Earth is clearer, and no place's clearest month is duller.
 _CREDIBLE_KT = (0.22, 0.9)
+#: Each method's own error against measured DNI, in per cent. See docs/figures.md.
+_METHOD_PCT = {"recommended": 5.0, "classic": 10.3, "reported": 0.0}
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,45 @@ def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str, method: st
         }
     )
     return DniEstimate(method, float(split.annual_dni_kwh_m2[0]), float(means[0] @ MONTH_DAYS), monthly, **levels)
+
+
+@dataclass(frozen=True)
+class MappedDni:
+    """Annual DNI at a place with no station. `uncertainty_pct` joins the map's error and the method's."""
+
+    method: str
+    dni_kwh_m2: float
+    uncertainty_pct: float
+    p90_kwh_m2: float
+    p10_kwh_m2: float
+    nearest_station_km: float
+
+
+def map_dni(
+    latitude: float, longitude: float, *, method: str = "recommended", home: PathLike | None = None
+) -> MappedDni:
+    """Annual DNI from the warehouse's map of Spain, interpolated between the four grid points around."""
+    if method not in ("recommended", "classic", "reported"):
+        raise WrongCall(f"There is no map for {method!r}. Use recommended, classic or reported.")
+    grid = query("FROM map_grid WHERE variable = 'dni' AND network = 'all' AND method = ?", [method], home=home)
+    if grid.is_empty():
+        raise SolarlakeError(
+            f"There is no {method} map yet: it needs eight ground stations in Spain with a full year. "
+            "Add them, or run `solarlake demo`; or give twelve monthly values of global irradiation."
+        )
+    closeness = [
+        (1 - (pl.col(name) - at).abs() * 10).clip(0) for name, at in (("latitude", latitude), ("longitude", longitude))
+    ]
+    around = grid.with_columns(weight=closeness[0] * closeness[1]).filter(pl.col("weight") > 0)
+    if around["weight"].sum() < 0.999:
+        raise SolarlakeError(
+            f"Latitude {latitude}, longitude {longitude} is off the map, which covers the parts of Spain that have "
+            "eight stations. West is negative. Elsewhere, give twelve monthly values of global irradiation."
+        )
+    dni, sd, km = around.select((pl.col("kwh_m2", "sd_kwh_m2", "nearest_km") * pl.col("weight")).sum()).row(0)
+    spread = float(np.hypot(100 * sd / dni, _METHOD_PCT[method]))
+    margin = recommended.Z90 * spread / 100
+    return MappedDni(method, dni, spread, dni * (1 - margin), dni * (1 + margin), km)
 
 
 def daily_means(latitude: float, ghi: Sequence[float], unit: str) -> Floats:

@@ -171,4 +171,4 @@ def _finding(change: _Change, reference: str, whom: str) -> Finding:
         "drift": f"Against {whom}, global {verb} by {abs(size) / years:.1f} % a year, {abs(size):.1f} % in all.",
         "soiling": f"Against {whom}, global sank by {abs(size):.1f} % over {years * YEAR:.0f} days, as under dirt.",
     }[change.kind]
-    return Finding("ghi", change.kind, first, last, round(size, 2), evidence, reference)
+    return Finding("ghi", change.kind, first, last, round(size, 1), evidence, reference)

@@ -83,7 +83,7 @@ def closure_gaps(days: pl.DataFrame) -> Iterator[Finding]:
                 "plus beam. One of the three sensors is dirty, misaligned or out of calibration."
             )
             yield Finding(
-                "ghi", "closure", episode["date"][0], episode["date"][-1], round(size, 2), evidence, "components"
+                "ghi", "closure", episode["date"][0], episode["date"][-1], round(size, 1), evidence, "components"
             )
 
 
@@ -121,7 +121,7 @@ def shadows(slots: pl.DataFrame) -> Iterator[Finding]:
                 "shading",
                 episode["first_date"][0],
                 episode["last_date"][-1],
-                round(-loss, 2),
+                round(-loss, 1),
                 evidence,
                 "clear days",
             )

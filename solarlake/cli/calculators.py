@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from solarlake.cli.options import GhiOption, HomeOption, JsonOption, MoreValues, numbers
+from warehouse.errors import WrongCall
 
 app = typer.Typer()
 
@@ -14,17 +15,33 @@ app = typer.Typer()
 @app.command()
 def dni(
     lat: Annotated[float, typer.Option(help="Latitude, degrees north.")],
-    unit: Annotated[str, typer.Option(help="Of --ghi: mj_m2_day, kwh_m2_day, kwh_m2 (a month's total), …")],
+    lon: Annotated[float | None, typer.Option(help="Longitude, degrees east. Without --ghi, ask the map.")] = None,
     ghi: GhiOption = None,
+    unit: Annotated[str | None, typer.Option(help="Of --ghi: mj_m2_day, kwh_m2_day, kwh_m2 (totals), …")] = None,
     more: MoreValues = None,
-    method: Annotated[str, typer.Option(help="classic, recommended, or a monthly correlation.")] = "classic",
+    method: Annotated[
+        str | None,
+        typer.Option(help="classic (the default with --ghi), recommended (the map's), or a monthly correlation."),
+    ] = None,
     as_json: JsonOption = False,
     home: HomeOption = None,
 ) -> None:
-    """Estimate annual DNI from twelve monthly means of global irradiation."""
-    from solarlake._calculators import estimate_dni
+    """Estimate annual DNI from twelve monthly means, or from the map."""
+    from solarlake._calculators import estimate_dni, map_dni
     from solarlake.cli.output import print_table
 
+    if lon is not None and not ghi and not more:
+        found = map_dni(lat, lon, method=method or "recommended", home=home)
+        summary = (
+            f"Annual DNI ({found.method}, mapped): {found.dni_kwh_m2:.0f} kWh/m² ± {found.uncertainty_pct:.1f} %\n"
+            f"P90 {found.p90_kwh_m2:.0f}; P10 {found.p10_kwh_m2:.0f}. "
+            f"The nearest station is about {found.nearest_station_km:.0f} km away."
+        )
+        print(json.dumps(vars(found), indent=1) if as_json else summary)
+        return
+    if not ghi or unit is None:
+        raise WrongCall("Give --ghi with twelve monthly values and their --unit; or --lon, to ask the map.")
+    method = method or "classic"
     estimate = estimate_dni(lat, numbers(ghi, more), unit=unit, method=method)
     if as_json:
         print(json.dumps(vars(estimate) | {"monthly": estimate.monthly.to_dicts()}, indent=1))

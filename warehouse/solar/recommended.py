@@ -19,7 +19,7 @@ SENSOR_PCT = {"A": 1.2, "B": 2.0, "C": 3.5, "silicon": 2.9, "satellite": 4.0}
 _MODEL_PCT_IN_SPAIN, _MODEL_PCT_ELSEWHERE = 5.0, 10.0
 #: Between years, in per cent of global, where a record is too short to show its own.
 _USUAL_YEAR_SPREAD_PCT = 3.0
-_Z90 = 1.2816
+Z90 = 1.2816
 
 
 def monthly(latitude: Floats, ghi_kwh_m2_day: Floats, name: str = MODELS["month"]) -> classic.MeanDays:
@@ -42,9 +42,9 @@ class Uncertainty:
         return {
             "uncertainty_pct": self.mean_pct,
             "p50_kwh_m2": dni,
-            "p90_kwh_m2": dni * np.maximum(1 - _Z90 * self.mean_pct / 100, 0),
-            "p10_kwh_m2": dni * (1 + _Z90 * self.mean_pct / 100),
-            "p90_one_year_kwh_m2": dni * np.maximum(1 - _Z90 * np.hypot(self.mean_pct, self.year_pct) / 100, 0),
+            "p90_kwh_m2": dni * np.maximum(1 - Z90 * self.mean_pct / 100, 0),
+            "p10_kwh_m2": dni * (1 + Z90 * self.mean_pct / 100),
+            "p90_one_year_kwh_m2": dni * np.maximum(1 - Z90 * np.hypot(self.mean_pct, self.year_pct) / 100, 0),
         }
 
 

@@ -1,0 +1,83 @@
+"use strict";
+
+function overviewMap(rows, area) {
+  const size = rows.length > 300 ? 7 : isNarrow() ? 8 : 12;
+  const dots = (some, axes) => {
+    const valued = some.filter((row) => row.dni_kwh_m2 != null), symbol = (of) => of.map((row) => row.ongoing ? "diamond" : "circle");
+    const others = some.filter((row) => row.dni_kwh_m2 == null);
+    return [
+      stationMarkers(others, "dni_kwh_m2", { color: "#c9ced6", size: size * 0.6, symbol: symbol(others) }, axes),
+      stationMarkers(valued, "dni_kwh_m2", { color: pluck(valued, "dni_kwh_m2"), coloraxis: "coloraxis", size, symbol: symbol(valued) }, axes),
+    ];
+  };
+  const land = { fill: "toself", fillcolor: "#f1f3f6", line: { color: "#b6becb", width: 0.7 } };
+  const coloraxis = { colorscale: SUN_SCALE, colorbar: { ...colourBar("Annual DNI, kWh/m²"), len: 0.8 } };
+  const credit = `${creditOf(rows.map((row) => row.dni_source ?? row.sources[0]))} ${OUTLINE_CREDIT}`;
+  if (area === "world") {
+    const layout = { ...spainLayout(), shapes: [], coloraxis, xaxis: hiddenAxis([-170, 180]), yaxis: hiddenAxis([-58, 84], { scaleanchor: "x", scaleratio: 1.25 }) };
+    return chart("Map of the stations", [outline(lake.data.outlines.rings.world, { line: land.line }), ...dots(rows, {})], layout, credit, openStation);
+  }
+  const traces = Object.keys(REGIONS).flatMap((region) =>
+    [outline(ringsIn("provinces", region), { ...land, ...onAxes(region) }), ...dots(rows.filter((row) => regionOf(row) === region), onAxes(region))]);
+  return chart("Map of the stations", traces, { ...spainLayout(), coloraxis }, credit, openStation);
+}
+
+/** Scores against the ground: annual DNI if it was measured anywhere, in the network that has most of it. */
+function headline() {
+  const scores = rowsOf(lake.data.scores.table).filter((row) => row.reference === "ground" && row.estimate !== "ground");
+  for (const [variable, period] of [["dni", "year"], ["ghi", "year"], ["ghi", "month"], ["ghi", "day"]]) {
+    const rows = scores.filter((row) => row.variable === variable && row.period === period && row.network !== "all");
+    const largest = rows.toSorted((a, b) => b.stations - a.stations)[0];
+    if (largest) return rows.filter((row) => row.network === largest.network && row.basis === largest.basis && 2 * row.stations >= largest.stations).sort((a, b) => a.rmse_pct - b.rmse_pct);
+  }
+  return [];
+}
+
+function headlineSection(scores) {
+  if (!scores.length) return section("Which source to believe", null, empty("Add a POWER, PVGIS, HelioClim or CAMS file for the place of a ground station."));
+  const { variable, period, network, basis } = scores[0];
+  const bars = {
+    type: "bar", orientation: "h", y: scores.map((row) => plain(sideLabel(row, "estimate"))), x: pluck(scores, "rmse_pct"),
+    marker: { color: scores.map((row) => side(row.estimate).colour) }, texttemplate: "%{x:.1f} %", textposition: "auto", hoverinfo: "skip",
+  };
+  const layout = { height: 60 + 34 * scores.length, margin: { l: 8, r: 8, t: 8, b: 8 }, xaxis: axis("RMSE, %"), yaxis: axis("", { autorange: "reversed", ticksuffix: " " }) };
+  const note = `${variable.toUpperCase()} by ${period}, against the ground stations of network ${network}. ${basis === "normals" ? "The two sides cover different years, so part of each error is weather." : ""}`;
+  const credit = creditOf([network.toLowerCase(), ...pluck(scores, "estimate")]);
+  return section("Which source to believe", note, [chart("Error of each source", [bars], layout, credit), table("scores", SCORE_COLUMNS, scores)]);
+}
+
+page(() => {
+  const everyone = [...stations().values()];
+  if (!everyone.length) return { content: nothing(NO_STATIONS) };
+  // A world grid reaches every listed station. Those with nothing else would drown the rest.
+  const measured = everyone.filter((row) => hasGround(row) || row.network === "satellite");
+  const showing = menu("show", "Stations", { measured: `Ground data and sites (${measured.length})`, all: `All with any data (${everyone.length})` });
+  const filtered = measured.length > 0 && measured.length < everyone.length;
+  const rows = (filtered && showing.value === "measured" ? measured : everyone).toSorted((a, b) => (b.dni_kwh_m2 ?? -1) - (a.dni_kwh_m2 ?? -1));
+  const open = rows.filter((row) => !row.under_cover), abroad = open.filter((row) => !regionOf(row)).length;
+  const areas = [["spain", `Spain (${open.length - abroad})`], ["world", `World (${open.length})`]];
+  const area = menu("area", "Map", new Map(abroad > open.length / 2 ? areas.reverse() : areas));
+  const scores = headline(), best = open.find((row) => row.dni_kwh_m2 != null), faulty = rows.filter((row) => row.ongoing);
+  const columns = [
+    { ...STATION_COLUMN, also: ["name"] }, { key: "network", label: "Network" },
+    { key: "dni_kwh_m2", label: "DNI, kWh/m²", decimals: 0 }, { key: "p90_kwh_m2", label: "P90", decimals: 0 },
+    { key: "dni_method", label: "From", text: (row) => row.dni_method ? `${side(row.dni_source).label}, ${row.dni_method}` : "", also: ["dni_source"] },
+    { key: "measured_kwh_m2", label: "Measured DNI", decimals: 0 }, { key: "ghi_kwh_m2", label: "GHI, kWh/m²", decimals: 0 },
+    { key: "latitude", label: "Latitude", decimals: 2 }, { key: "longitude", label: "Longitude", decimals: 2 }, { key: "altitude_m", label: "Altitude, m", decimals: 0 },
+    { key: "findings", label: "Findings", decimals: 0, bad: (row) => row.ongoing },
+    ...rows.some((row) => row.under_cover) ? [{ key: "under_cover", label: "Under cover" }] : [],
+  ];
+  return {
+    controls: [filtered && showing.node, abroad > 0 && area.node].filter(Boolean),
+    content: [
+      figures(
+        [String(rows.length), "stations"],
+        best && [`${fixed(best.dni_kwh_m2)} kWh/m²`, `highest annual DNI, at ${best.name}`],
+        scores[0] && [`${fixed(scores[0].rmse_pct, 1)} %`, `smallest error: ${sideLabel(scores[0], "estimate")}`],
+        [String(faulty.length), el("a", { href: "quality.html" }, "stations with an ongoing fault")]),
+      section("Annual DNI", "By the recommended method where global is measured. A diamond has an ongoing fault; grey has no full year.", overviewMap(open, area.value)),
+      headlineSection(scores),
+      section("Stations", null, table("stations", columns, rows), true),
+    ],
+  };
+});
