@@ -2,13 +2,12 @@
 
 import dagster as dg
 
-from assets import derivation, ingestion
-from assets.resources import Lake
-
-JOB = "refresh"
+from assets import automation, derivation, ingestion
+from assets.resources import Lake, Place
 
 defs = dg.Definitions(
     assets=[
+        automation.downloads,
         ingestion.inputs,
         ingestion.stations,
         ingestion.staged,
@@ -17,8 +16,10 @@ defs = dg.Definitions(
         derivation.catalogue,
         derivation.dashboards,
     ],
-    jobs=[dg.define_asset_job(JOB, description="Ingest, check, publish, derive and draw.")],
+    jobs=[automation.refresh, automation.fetch_and_refresh],
+    schedules=[automation.daily],
+    sensors=[automation.inbox],
     # Assets hand nothing to each other but through the store.
-    resources={"lake": Lake(), "io_manager": dg.InMemoryIOManager()},
+    resources={"lake": Lake(), "place": Place(), "io_manager": dg.InMemoryIOManager()},
     executor=dg.in_process_executor,
 )

@@ -13,6 +13,7 @@ from quality import table_checks
 from warehouse.models import derive
 from warehouse.progress import doing
 from warehouse.store.catalogue import build_catalogue, stored_tables
+from warehouse.store.store import Store
 
 _MADE_BY = {
     "_values": "observations",
@@ -32,6 +33,18 @@ def asset_key(table: str) -> dg.AssetKey:
 
 def _made_by(names: Iterable[str]) -> list[dg.AssetKey]:
     return sorted({asset_key(name) for name in names})
+
+
+def publish_catalogue(store: Store, only_current: bool = False) -> None:
+    """With `only_current`, tables that are out of date are left out, rather than shown beside newer ones."""
+    entries = tables.entries()
+    with doing("Building the catalogue"):
+        if only_current:
+            table_checks.require_passed(store, [name for name in table_checks.CHECKED if not store.outdated([name])])
+            entries = [entry for entry in entries if not store.outdated(stored_tables([entry]))]
+        else:
+            table_checks.require_passed(store, table_checks.CHECKED)
+        build_catalogue(store, entries)
 
 
 # One step for all the models, as a step costs more than most of them. Any subset can still be run.
@@ -71,9 +84,7 @@ def derived(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[Result | 
 @dg.asset(group_name="serve", kinds={"duckdb"}, deps=_made_by(set(stored_tables(tables.entries())) - {"expectations"}))
 def catalogue(lake: Lake) -> Result:
     """warehouse.duckdb: every public table, with its comments."""
-    with doing("Building the catalogue"):
-        table_checks.require_passed(lake.store)
-        build_catalogue(lake.store, tables.entries())
+    publish_catalogue(lake.store)
     return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(lake.store.home.catalogue)})
 
 

@@ -9,6 +9,7 @@ import polars as pl
 
 from assets import metadata
 from assets.resources import Lake
+from quality.freshness import stale_sources
 from quality.gate import judge
 from quality.profile import stage
 from quality.publish import publish
@@ -25,11 +26,12 @@ class InputsConfig(dg.Config):
     scan: bool = True  # false where the caller has just taken them in
 
 
-@dg.asset(group_name="ingest", kinds={"polars"})
-def inputs(config: InputsConfig, lake: Lake) -> Result:
+@dg.asset(group_name="ingest", kinds={"polars"}, deps=["downloads"])
+def inputs(context: dg.AssetExecutionContext, config: InputsConfig, lake: Lake) -> Result:
     """Every file in the inbox, kept by its hash and read once."""
     if config.scan:
-        take_in(lake.store, map(Path, config.paths))
+        unattended = {"dagster/sensor_name", "dagster/schedule_name"} & context.run.tags.keys()
+        take_in(lake.store, map(Path, config.paths), lake.store.settings.settle_seconds if unattended else 0)
     read_files(lake.store)
     lake.store.commit()
     return dg.MaterializeResult(metadata=metadata.of_table(lake.store, "_members"))
@@ -95,9 +97,18 @@ def staged(context: dg.AssetExecutionContext, lake: Lake) -> Iterator[Result | d
             )
 
 
-@dg.asset(group_name="publish", kinds={"polars", "parquet"}, deps=list(_STAGED.values()))
-def observations(lake: Lake) -> Result:
+@dg.asset(
+    group_name="publish",
+    kinds={"polars", "parquet"},
+    deps=list(_STAGED.values()),
+    check_specs=[dg.AssetCheckSpec("fresh", asset="observations", description="No watched source has gone stale.")],
+)
+def observations(lake: Lake) -> dg.MaterializeResult:  # type: ignore[type-arg]  # with checks, Dagster wants it bare
     """The values of the batches that passed the gate, merged and flagged; and the table `batches`."""
     publish(lake.store)
     lake.store.commit()
-    return dg.MaterializeResult(metadata=metadata.of_table(lake.store, "_values"))
+    stale = stale_sources(lake.store)
+    fresh = dg.AssetCheckResult(
+        passed=not stale, severity=dg.AssetCheckSeverity.WARN, metadata={"stale": " ".join(stale)}
+    )
+    return dg.MaterializeResult(metadata=metadata.of_table(lake.store, "_values"), check_results=[fresh])

@@ -11,15 +11,23 @@ from warehouse.store.home import Home
 from warehouse.store.store import Store, writing
 
 
-class Lake(dg.ConfigurableResource):  # type: ignore[type-arg]
-    """A solarlake home. A run holds its lock from the first step to the last."""
+class Place(dg.ConfigurableResource):  # type: ignore[type-arg]
+    """Where the home is."""
 
     home: str | None = None  # else SOLARLAKE_HOME, else ./solarlake-home
+
+    def find(self) -> Home:
+        return Home.find(self.home)
+
+
+class Lake(Place):
+    """A home's store. A run holds its lock from the first step to the last, and waits its turn for it."""
+
     _store: Store = PrivateAttr()
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
-        with writing(Home.find(self.home)) as store:
+        with writing(self.find(), wait_s=6 * 3600) as store:
             self._store = store
             yield self
 

@@ -4,36 +4,39 @@ from functools import cache
 
 import dagster as dg
 
-from assets.definitions import JOB, defs
-from warehouse.store.files import write_atomically
-from warehouse.store.home import Home
-
-_INSTANCE_SETTINGS = b"""\
-telemetry:
-  enabled: false
-compute_logs:  # steps print nothing, and capturing would take over the terminal
-  module: dagster._core.storage.noop_compute_log_manager
-  class: NoOpComputeLogManager
-"""
-
-
-def prepare_instance(home: Home) -> None:
-    if not (home.dagster / "dagster.yaml").exists():
-        write_atomically(home.dagster / "dagster.yaml", _INSTANCE_SETTINGS)
+from assets import automation, derivation
+from assets.definitions import defs
+from assets.instance import prepare_instance, unhurried_history
+from warehouse.errors import WrongCall
+from warehouse.store.store import Store
 
 
 @cache
 def _job() -> dg.JobDefinition:
-    return defs.resolve_job_def(JOB)
+    return defs.resolve_job_def(automation.refresh.name)
 
 
-def run_job(home: Home) -> None:
-    """Files must have been taken in already. A step's failure is raised as it was."""
+def run_job(store: Store, until: str | None = None) -> None:
+    """Files must have been taken in already. A step's failure is raised as it was.
+
+    With `until`, only that asset and those before it are run, and the catalogue gets the tables that are current.
+    """
+    home, job = store.home, _job()
+    if until is not None:
+        keys = {key.to_user_string() for key in job.asset_layer.executable_asset_keys}
+        choices = sorted(key for key in keys if not key.startswith(("internal/", "staged_", "inputs")))
+        if until not in choices:
+            raise WrongCall(f"Cannot run until {until!r}. Use one of {', '.join(choices)}.")
+        selection = dg.AssetSelection.assets(until).upstream() - dg.AssetSelection.assets(automation.downloads)
+        job = job.get_subset(asset_selection=selection.resolve(defs.resolve_asset_graph()))
     prepare_instance(home)
     config = {
         "resources": {"lake": {"config": {"home": str(home.root)}}},
         "ops": {"inputs": {"config": {"scan": False}}},
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
-    with dg.DagsterInstance.from_config(str(home.dagster)) as instance:
-        _job().execute_in_process(run_config=config, instance=instance)
+    with dg.DagsterInstance.from_config(str(home.dagster)) as instance, unhurried_history():
+        job.execute_in_process(run_config=config, instance=instance)
+    store.reload()
+    if until not in (None, "catalogue", "dashboards"):
+        derivation.publish_catalogue(store, only_current=True)

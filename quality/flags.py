@@ -21,7 +21,8 @@ _COMPONENTS = ("ghi", "dhi", "dni")
 _GHI, _DHI, _DNI = map(pl.col, _COMPONENTS)
 _MEASURED = pl.col("is_measured")
 _HIGH_SUN = COS_ZENITH > math.cos(math.radians(75))
-_BRIEF = pl.col("hours") <= 1.001  # over longer intervals, mean DNI times the mean cosine is not the beam
+#: Mean DNI times the mean cosine is the beam only while the sun's height changes little beside itself.
+_BRIEF = (pl.col("hours") <= 0.34) | ((pl.col("hours") <= 1.001) & (COS_ZENITH > 0.2))
 
 
 def flagged(rows: pl.DataFrame, exclusions: Sequence[Exclusion] = ()) -> pl.DataFrame:

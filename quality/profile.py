@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from quality import limits
-from warehouse.ingest.rows import SLICE_ROWS, slices
+from warehouse.ingest.rows import SLICE_ROWS, load, sliced
 from warehouse.models import grouped
-from warehouse.progress import track
 from warehouse.sources.series import VARIABLES
 from warehouse.store.keys import key_of
 from warehouse.store.store import Store
+from warehouse.workers import run_each
 
 #: Energy in the dark counts only above this, which is more than any sensor's offset.
 _NIGHT_W_M2 = 20.0
@@ -53,17 +53,15 @@ def stage(store: Store, source: str) -> None:
     def build(stale: list[str]) -> Iterator[pl.DataFrame]:
         todo = placements.filter(pl.col("staged").is_in(stale)).sort("order", "member")
         groups = grouped(dict(todo.select("staged", "rows").rows()), SLICE_ROWS) if stale else []
-        profiles = [
-            _profile(store, todo.filter(pl.col("staged").is_in(group)))
-            for group in track(groups, f"Staging {source}", len(groups))
-        ]
+        tasks = [todo.filter(pl.col("staged").is_in(group)) for group in groups]
+        profiles = run_each(store, _profile, tasks, f"Staging {source}")
         yield pl.concat([pl.DataFrame(schema=PROFILE), *profiles])
 
     store.update(f"_profile_{source}", keys, build, "staged", upstream=store.keys(["_placements"]))
 
 
 def _profile(store: Store, placements: pl.DataFrame) -> pl.DataFrame:
-    days = pl.concat(day for rows in slices(store, placements) for day in _days(rows))
+    days = pl.concat(day for some in sliced(placements) for day in _days(load(store, some)))
     judged = pl.col("clearness").is_not_null()
     return (
         days.group_by("placement", "variable")

@@ -3,12 +3,13 @@
 The defaults are physical bounds, which no input that passed its flags should be able to break.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import polars as pl
 import polars.selectors as cs
 
-from quality.expectations import Rule, failing_rows, results
+from quality.expectations import RESULTS, Rule, failing_rows, results
 from warehouse.errors import SolarlakeError
 from warehouse.models import describe
 from warehouse.settings import Gate
@@ -80,15 +81,15 @@ def check_table(store: Store, name: str) -> pl.DataFrame:
     return store.read(f"_results_{name}")
 
 
-def require_passed(store: Store) -> None:
-    """Raise unless every table, as it now is, passes. Then bring the table `expectations` up to date."""
-    for name in CHECKED:
+def require_passed(store: Store, names: Collection[str]) -> None:
+    """Raise unless these tables, as they now are, pass. Then bring the table `expectations` up to date."""
+    for name in names:
         for failure in check_table(store, name).filter(pl.col("failed") > 0).iter_rows(named=True):
             raise SolarlakeError(
                 f"Table {name} fails the check that {failure['expects']}, at {failure['failed']} stations such as "
                 f"{failure['example']}. The last good catalogue stays in place. Forget or exclude that station's "
                 f"data, or change {CHECKED[name].limit} under [gate] in solarlake.toml."
             )
-    suites = [f"_results_{suite}" for suite in (*SOURCES, *CHECKED)]
-    frame = pl.concat(store.read(suite).drop("example", strict=False) for suite in suites)
+    suites = [f"_results_{suite}" for suite in (*SOURCES, *names) if f"_results_{suite}" in store.manifest.tables]
+    frame = pl.concat([pl.DataFrame(schema=RESULTS), *(store.read(suite).select(list(RESULTS)) for suite in suites)])
     store.put("expectations", key_of(store.keys(suites)), frame)

@@ -1,6 +1,7 @@
 """Changing and querying a home."""
 
 import os
+import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -44,12 +45,17 @@ class RunReport:
         return tuple(batch for batch in self.batches if batch.status != "published")
 
 
-def run(paths: PathLike | Iterable[PathLike] = (), *, home: PathLike | None = None) -> RunReport:
-    """Take in the files and folders at `paths` and the inbox; check, derive and draw what changed."""
+def run(
+    paths: PathLike | Iterable[PathLike] = (), *, until: str | None = None, home: PathLike | None = None
+) -> RunReport:
+    """Take in the files and folders at `paths` and the inbox; check, derive and draw what changed.
+
+    With `until`, stop at that asset. The catalogue then has only the tables that are up to date.
+    """
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     with writing(Home.find(home)) as store:
         _ = store.settings  # wrong settings stop the run before it changes anything
-        return refresh(store, intake.take_in(store, map(Path, given)))
+        return refresh(store, intake.take_in(store, map(Path, given)), until)
 
 
 def forget(file: PathLike, *, home: PathLike | None = None) -> RunReport:
@@ -75,7 +81,17 @@ def query(sql: str, parameters: Sequence[object] = (), *, home: PathLike | None 
     return select(Home.find(home), sql, parameters)
 
 
-def refresh(store: Store, offered: set[str]) -> RunReport:
+def rebuild(home: PathLike | None) -> None:
+    """Forget every table, and derive them all again. The old catalogue serves until the new one is whole."""
+    with writing(Home.find(home)) as store:
+        _ = store.settings
+        store.manifest.tables, store.manifest.marks = {}, {}
+        store.commit()
+        shutil.rmtree(store.home.site / "data", ignore_errors=True)
+        refresh(store, set())
+
+
+def refresh(store: Store, offered: set[str], until: str | None = None) -> RunReport:
     """Run the job, unless nothing has changed since it last ran to its end."""
     home, before = store.home, _batches(store)
     outputs = (home.catalogue, home.site / "index.html")
@@ -84,10 +100,10 @@ def refresh(store: Store, offered: set[str]) -> RunReport:
         with doing("Running"):
             from assets.runner import run_job
 
-            run_job(home)
-        store.reload()
-        store.manifest.marks["run"] = _state(store)
-        store.commit()
+            run_job(store, until)
+        if until is None:
+            store.manifest.marks["run"] = _state(store)
+            store.commit()
 
     after = _batches(store)
     same = after.join(before, on=["path", "sha256", "station_id", "status"], how="semi", nulls_equal=True)

@@ -5,14 +5,18 @@ import pytest
 
 import solarlake
 from assets.definitions import defs
-from assets.resources import Lake
+from assets.resources import Lake, Place
 from made import STATIONS, daily_table, varied
 
 SOURCES = ["siar", "aemet", "station", "nasa_sse", "nasa_power", "pvgis", "helioclim", "cams"]
 
 
 def materialize(lake, selection):
-    resources = {"lake": Lake(home=str(lake.home)), "io_manager": dg.InMemoryIOManager()}
+    resources = {
+        "lake": Lake(home=str(lake.home)),
+        "place": Place(home=str(lake.home)),
+        "io_manager": dg.InMemoryIOManager(),
+    }
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
     return dg.materialize(list(defs.assets), selection=selection, resources=resources, run_config=quiet)
 

@@ -17,13 +17,14 @@ from typing import Literal
 
 import polars as pl
 
-from warehouse.progress import track
 from warehouse.settings import Settings
 from warehouse.store.catalogue import Entry
 from warehouse.store.duck import connect, frame_of, literals
 from warehouse.store.flag_bits import with_flags
 from warehouse.store.keys import SQL_FOLDER, key_of
-from warehouse.store.store import Store
+from warehouse.store.manifest import Part
+from warehouse.store.store import Store, write_part
+from warehouse.workers import run_each
 
 Scope = Literal["station", "all", "view"]
 #: For each station, the others whose data its rows also depend on.
@@ -136,16 +137,21 @@ def derive(store: Store, model: Model) -> None:
     related = model.related(store) if model.related else {}
     keys = {each: key_of(shared, own[each], [own[other] for other in related.get(each, [])]) for each in stations}
 
-    def build(stale: list[str]) -> Iterator[pl.DataFrame]:
+    def build(stale: list[str]) -> Iterator[Part]:
         sizes = dict.fromkeys(stale, 0.0)
         for part in (part for table in tables for part in table.parts):
             for station in sizes.keys() & part.owners:
                 sizes[station] += part.rows / len(part.owners)
         groups = grouped(sizes, GROUP_ROWS)
-        for group in track(groups, f"Deriving {model.name.lstrip('_')}", len(groups)):
-            yield model.build(Inputs(store, group, related))
+        return run_each(store, partial(_build_part, model.build, related), groups, f"Deriving {model.name.lstrip('_')}")
 
     store.update(model.name, keys, build, upstream=upstream)
+
+
+def _build_part(
+    build: Callable[[Inputs], pl.DataFrame], related: Mapping[str, list[str]], store: Store, stations: list[str]
+) -> Part:
+    return write_part(store.home, build(Inputs(store, stations, related)), "station_id")
 
 
 def grouped(sizes: dict[str, float], limit: float) -> list[list[str]]:

@@ -126,11 +126,25 @@ class Exclusion(Section):
         return self
 
 
+class Fetch(Section):
+    """What to download. With no `start`, from the beginning of last year."""
+
+    source: Literal["aemet", "siar", "nasa-power", "pvgis", "cams"]
+    stations: list[Text] = []
+    data: list[Literal["radiation", "half-hourly", "hourly", "daily", "monthly"]] = []
+    start: date | None = None
+    end: date | None = None
+
+
 class Settings(Section):
     station: list[Station] = []
     layout: list[Layout] = []
     exclude: list[Exclusion] = []
+    fetch: list[Fetch] = []
     gate: Gate = Gate()
+    stale_after_days: dict[Source, Annotated[int, Field(ge=1)]] = {}
+    settle_seconds: Annotated[float, Field(ge=0)] = 10.0
+    dask_scheduler: Text | None = None
     attach_km: Annotated[float, Field(ge=0, le=500)] = 5.0
 
     @model_validator(mode="after")

@@ -53,10 +53,9 @@ def find(*scales: Records) -> list[Finding]:
         found = _against(*max(options, key=lambda option: option[0])[1:]) or []
     daily = next((records for records in scales if records.axis.is_daily), None)
     if daily and (own := gain.envelope(daily.axis, daily.own)):
-        for change in _changes(stretches(own), _SMALLEST["clear days"]):
-            finding = _finding(change, "clear days", "its own clearest days")
-            if not any(finding.overlaps(other) for other in found):
-                found.append(finding)
+        changes = _changes(stretches(own), _SMALLEST["clear days"])
+        alone = [_finding(change, "clear days", "its own clearest days") for change in changes]
+        found += [finding for finding in alone if not any(finding.overlaps(other) for other in found)]
     return found
 
 

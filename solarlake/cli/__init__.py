@@ -2,12 +2,13 @@
 
 import gc
 import os
+import re
 import sys
 from typing import Annotated
 
 import typer
 
-from solarlake.cli import calculators, lake
+from solarlake.cli import calculators, lake, service
 from solarlake.cli.options import HomeOption
 from warehouse.errors import SolarlakeError, WrongCall
 
@@ -20,6 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(lake.app)
+app.add_typer(service.app)
 app.add_typer(calculators.app)
 
 
@@ -47,7 +49,25 @@ def main() -> None:
     except SolarlakeError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, WrongCall) else 1)
-    except OSError as error:
-        where = f" ({error.filename})" if error.filename else ""
-        print(f"Error: {error.strerror or error}{where}. Mend that, and try again.", file=sys.stderr)
+    except Exception as error:
+        if (message := _storage_trouble(error)) is None:
+            raise
+        print(f"Error: {message}", file=sys.stderr)
         sys.exit(1)
+
+
+def _storage_trouble(error: BaseException) -> str | None:
+    """Each library reports a failing disk in its own way. Anything else is our fault, and keeps its traceback."""
+    chain: list[BaseException] = [error]
+    while (cause := chain[-1].__cause__ or chain[-1].__context__) and cause not in chain:
+        chain.append(cause)
+    if any(
+        re.search("(?i)no space left|disk is full|quota exceeded|file too large|disk I/O", str(each)) for each in chain
+    ):
+        return "The disk is full or failing. Nothing is lost: free some space, and run again."
+    if any(re.search(r"(?i)parquet|\.duckdb", str(each)) for each in chain):
+        return f"A stored table cannot be read ({str(error).splitlines()[0][:200]}). Run `solarlake verify`."
+    if isinstance(error, OSError):
+        where = f" ({error.filename})" if error.filename else ""
+        return f"{error.strerror or error}{where}. Mend that, and try again."
+    return None

@@ -48,6 +48,7 @@ def demo(home: HomeOption = None) -> None:
 @app.command()
 def run(
     paths: Annotated[list[Path] | None, typer.Argument(exists=True, readable=False, help="Files or folders.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="ASSET", help="Stop at this asset, such as monthly.")] = None,
     home: HomeOption = None,
 ) -> None:
     """Ingest the paths and the inbox; check, derive and draw."""
@@ -56,7 +57,7 @@ def run(
     from warehouse.progress import showing
 
     with showing():
-        report = _lake.run(paths or [], home=home)
+        report = _lake.run(paths or [], until=until, home=home)
     output.print_report(report)
     raise typer.Exit(INCOMPLETE if report.problems else 0)
 

@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import polars as pl
 
+from quality.freshness import stale_sources
 from solarlake._lake import Batch
 from solarlake.cli.output import batch_lines, print_table, printable
 from warehouse.sources.series import Reading
@@ -55,6 +56,9 @@ def print_status(home: Home) -> None:
             pl.col("last_date").max().alias("to"),
         )
         print_table(by_source.sort("source"))
+
+    for sentence in stale_sources(store):
+        print(f"\n{sentence}")
 
     # A file that has since been replaced at its path needs no more attention.
     latest = (pl.col("ingest_order") == pl.col("ingest_order").max().over("path")) | (pl.col("status") == "waiting")

@@ -4,6 +4,7 @@ A file's reading has a key made of its content, its names and the layouts that m
 again only when that key changes.
 """
 
+import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
@@ -12,7 +13,6 @@ import polars as pl
 
 from warehouse.errors import SolarlakeError
 from warehouse.models import grouped
-from warehouse.progress import track
 from warehouse.settings import Layout
 from warehouse.sources.registry import Outcome, read_bytes
 from warehouse.sources.series import PLACES, VALUES, Point, Reading, conform
@@ -21,9 +21,11 @@ from warehouse.store.journal import Held, Holdings
 from warehouse.store.keys import key_of, number_of
 from warehouse.store.manifest import Part
 from warehouse.store.store import Store, write_part
+from warehouse.workers import run_each
 
 _PART_ROWS = 500_000
 _TASK_BYTES = 20_000_000
+_MANY_FILES = 400  # small files are mostly Python's work, which threads cannot share
 
 _TEXT, _REAL, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
 _OF_MEMBER = {"file": _TEXT, "member": _WHOLE}
@@ -61,9 +63,9 @@ def read_files(store: Store) -> None:
     def values(stale: list[str]) -> Iterator[Part | pl.DataFrame]:
         sizes = {file: _size(store.home, held[file]) for file in stale}
         tasks = [[held[file] for file in group] for group in grouped(sizes, _TASK_BYTES)]
-        for task in track(tasks, "Reading files", len(tasks)):
-            results.append(_read_some(store.home, layouts, task))
-            yield from results[-1].parts
+        for result in run_each(store, _read_some, tasks, "Reading files", in_processes=len(stale) > _MANY_FILES):
+            results.append(result)
+            yield from result.parts
         yield pl.DataFrame(schema=RAW)
 
     store.update("_raw", keys, values, owner_column="file")
@@ -102,8 +104,8 @@ class _Result:
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
 
 
-def _read_some(home: Home, layouts: Sequence[Layout], files: Sequence[Held]) -> _Result:
-    result = _Result()
+def _read_some(store: Store, files: Sequence[Held]) -> _Result:
+    home, layouts, result = store.home, store.settings.layout, _Result()
     rows: dict[str, list[dict[str, object]]] = {"_members": [], "_series": []}
     frames = {name: [pl.DataFrame(schema=SCHEMAS[name])] for name in ("_places", "_horizons", "_cells")}
     pending: list[pl.DataFrame] = []
@@ -144,6 +146,8 @@ def _outcomes(home: Home, layouts: Sequence[Layout], held: Held) -> Iterator[Out
     if held.refusal:
         return iter([Outcome(held.paths[0], refusal=held.refusal)])
     data = home.kept(held.sha256).read_bytes()
+    if hashlib.sha256(data).hexdigest() != held.sha256:
+        raise SolarlakeError(f"The kept copy of {held.paths[0]} is damaged. Run `solarlake verify`.")
     if len(held.paths) == 1:
         return read_bytes(held.paths[0], data, layouts)
     named_in_layout = sorted(held.paths, key=lambda path: not any(each.matches(path) for each in layouts))

@@ -1,6 +1,7 @@
 """Raw values at their stations: on UTC, on the station's day, and with the sun of each interval."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -15,30 +16,46 @@ from warehouse.store.store import Store
 #: Values are worked on in slices of about this many rows, which bounds the memory.
 SLICE_ROWS = 600_000
 
+_MARGIN = timedelta(days=2)  # a row's solar day is not known until it is loaded
 _CELL = ["cell_latitude", "cell_longitude"]
 _MEASURES = [name for name in VALUES if name not in ("start", "end", *_CELL)]
 _CARRIED = ["placement", "latitude", "longitude", "solar_clock", "is_interval"]
 
 
-def slices(store: Store, placements: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of `placements`, which need a column `placement` that numbers them.
+@dataclass(frozen=True)
+class Slice:
+    """Some of the rows of `placements`, whose column `placement` numbers them."""
 
-    Each row gains `date`, `hours`, `toa_w_m2`, `normal_w_m2`, `sunlit` and `hour_angle`, and the whole
-    day's `day_toa_w_m2` and `day_sunlit`. Long records of short intervals come a span of days at a time.
-    """
-    placements = placements.with_columns(is_interval=pl.col("step") == "interval")
-    dense = placements.filter("is_interval", pl.col("kind") == "dated")
+    placements: pl.DataFrame
+    wanted: pl.DataFrame
+    days: tuple[datetime, datetime] | None = None
+
+
+def sliced(placements: pl.DataFrame) -> Iterator[Slice]:
+    """Long records of short intervals come a span of days at a time."""
+    dense = placements.filter(step="interval", kind="dated")
     if dense["rows"].sum() <= SLICE_ROWS:
-        yield _with_sun(_load(store, placements))
+        yield Slice(placements, placements)
         return
-    rest = placements.join(dense, on="placement", how="anti")
+    rest = placements.join(dense, on="placement", how="anti", maintain_order="left")
     if rest.height:
-        yield _with_sun(_load(store, rest))
-    margin = timedelta(days=2)
+        yield Slice(placements, rest)
     for begin, end in pairwise(_cuts(dense)):
-        some = dense.filter(pl.col("first") < end + margin, pl.col("last") > begin - margin)
-        rows = _load(store, some, pl.col("start").is_between(begin - margin, end + margin))
-        yield _with_sun(rows.filter(pl.col("date").is_between(begin.date(), end.date(), closed="left")))
+        yield Slice(
+            placements, dense.filter(pl.col("first") < end + _MARGIN, pl.col("last") > begin - _MARGIN), (begin, end)
+        )
+
+
+def load(store: Store, some: Slice) -> pl.DataFrame:
+    """Each row gains `date`, `hours`, `toa_w_m2`, `normal_w_m2`, `sunlit` and `hour_angle`, and the whole
+    day's `day_toa_w_m2` and `day_sunlit`.
+    """
+    placements = some.wanted.with_columns(is_interval=pl.col("step") == "interval")
+    if some.days is None:
+        return _with_sun(_load(store, placements))
+    begin, end = some.days
+    rows = _load(store, placements, pl.col("start").is_between(begin - _MARGIN, end + _MARGIN))
+    return _with_sun(rows.filter(pl.col("date").is_between(begin.date(), end.date(), closed="left")))
 
 
 def _cuts(dense: pl.DataFrame) -> list[datetime]:

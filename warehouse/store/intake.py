@@ -22,10 +22,13 @@ from warehouse.store.store import Store
 _SETTLED_NS = 2 * 10**9
 
 
-def take_in(store: Store, paths: Iterable[Path] = ()) -> set[str]:
-    """Keep and journal whatever is new in the inbox and at `paths`. Returns the hashes of all found."""
+def take_in(store: Store, paths: Iterable[Path] = (), settle_s: float = 0) -> set[str]:
+    """Keep and journal whatever is new in the inbox and at `paths`. Returns the hashes of all found.
+
+    A file in the inbox that changed in the last `settle_s` seconds may still be growing, and is left.
+    """
     home = store.home
-    offered = dict.fromkeys(files_in(home, home.inbox), False)
+    offered = {path: False for path in files_in(home, home.inbox) if not settle_s or has_settled(path, settle_s)}
     for path in paths:
         if not path.exists():
             raise SolarlakeError(f"{path} does not exist. Check the path.")
@@ -117,6 +120,15 @@ def files_in(home: Home, folder: Path) -> Iterator[Path]:
 
         folders[:] = sorted(filter(wanted, folders))
         yield from (here / name for name in sorted(filter(wanted, files)))
+
+
+def has_settled(path: Path, seconds: float) -> tuple[int, float] | None:
+    """The file's size and time, if it has not changed for so long. A copy may carry an old time; its ctime is true."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return (status.st_size, status.st_ctime) if time.time() - status.st_ctime >= seconds else None
 
 
 def _journal_name(home: Home, path: Path) -> str:

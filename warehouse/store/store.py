@@ -39,12 +39,20 @@ class Store:
         self.home = home
         self.reload()
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A worker gets the home and the settings, and loads the committed manifest if it needs it."""
+        return _lazy_store, (self.home, self.settings)
+
+    @cached_property
+    def manifest(self) -> Manifest:
+        return load_manifest(self.home)
+
     @cached_property
     def settings(self) -> Settings:
         return load_settings(self.home.settings)
 
     def reload(self) -> None:
-        self.manifest: Manifest = load_manifest(self.home)
+        self.manifest = load_manifest(self.home)
         self._saved = self._state() if self.home.manifest.exists() else None
 
     def commit(self) -> None:
@@ -68,18 +76,23 @@ class Store:
     def is_current(self, name: str, key: str) -> bool:
         return name in self.manifest.tables and self.manifest.tables[name].key == key
 
-    def require_current(self, names: Iterable[str]) -> None:
-        """Refuse tables of which any was made from an older state of another, however far upstream."""
+    def outdated(self, names: Iterable[str]) -> str | None:
+        """A table among these, or however far upstream, that is missing or was made from an older state of another."""
         waiting, seen = list(names), set()
         while waiting:
             if (name := waiting.pop()) not in seen:
                 seen.add(name)
-                upstream = self.table(name).upstream
-                if upstream != self.keys(upstream):
-                    raise SolarlakeError(
-                        f"Table {name} is older than what it is made from. Run `solarlake run`, or the whole job."
-                    )
-                waiting += upstream
+                table = self.manifest.tables.get(name)
+                if table is None or not all(self.is_current(*made_from) for made_from in table.upstream.items()):
+                    return name
+                waiting += table.upstream
+        return None
+
+    def require_current(self, names: Iterable[str]) -> None:
+        if name := self.outdated(names):
+            raise SolarlakeError(
+                f"Table {name} is older than what it is made from. Run `solarlake run`, or the whole job."
+            )
 
     def files(self, name: str, owners: Collection[str] | None = None) -> list[Path]:
         """The parts that hold these owners' rows. There is always one, to give the columns."""
@@ -162,14 +175,28 @@ class Store:
                 path.unlink()
 
 
+def _lazy_store(home: Home, settings: Settings) -> Store:
+    store = Store.__new__(Store)
+    store.home, store.settings = home, settings
+    return store
+
+
+def is_being_written(home: Home) -> bool:
+    try:
+        with FileLock(home.store / "lock", timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
 @contextmanager
-def writing(home: Home) -> Iterator[Store]:
+def writing(home: Home, wait_s: float = 0.5) -> Iterator[Store]:
     """The store, held against other writers. A thread that holds it may take it again."""
     load_manifest(home)  # refuses a newer format before anything is touched
     home.store.mkdir(parents=True, exist_ok=True)
     lock = FileLock(home.store / "lock", timeout=0, is_singleton=True)
     try:
-        lock.acquire()
+        lock.acquire(timeout=wait_s)
     except Timeout:
         raise Busy(f"Another solarlake is writing to {home.root}. Wait for it to end, and try again.") from None
     try:

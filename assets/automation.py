@@ -1,0 +1,56 @@
+"""What runs by itself: the inbox sensor, and the daily download."""
+
+import dagster as dg
+
+from assets.resources import Place
+from warehouse.fetch.download import fetch
+from warehouse.settings import load_settings
+from warehouse.store.intake import files_in, has_settled
+from warehouse.store.keys import key_of
+from warehouse.store.store import is_being_written
+
+
+@dg.asset(
+    group_name="ingest",
+    kinds={"python"},
+    check_specs=[dg.AssetCheckSpec("complete", asset="downloads", description="Every request was answered.")],
+)
+def downloads(place: Place) -> dg.MaterializeResult:  # type: ignore[type-arg]  # with checks, Dagster wants it bare
+    """What the settings' [[fetch]] blocks ask for, put in the inbox. A failure does not hold up the run."""
+    home = place.find()
+    fetched = fetch(home, load_settings(home.settings).fetch)
+    errors = {"errors": dg.MetadataValue.json(fetched.errors)}
+    complete = dg.AssetCheckResult(passed=not fetched.errors, severity=dg.AssetCheckSeverity.WARN, metadata=errors)
+    return dg.MaterializeResult(metadata={"files": len(fetched.files)}, check_results=[complete])
+
+
+refresh = dg.define_asset_job(
+    "refresh",
+    dg.AssetSelection.all() - dg.AssetSelection.assets(downloads),
+    description="Ingest, check, derive and draw.",
+)
+fetch_and_refresh = dg.define_asset_job("fetch_and_refresh", description="Download, and then refresh.")
+
+# AEMET serves its radiation file for one day only, so a second try in the evening makes up for an outage.
+daily = dg.ScheduleDefinition(
+    name="daily",
+    job=fetch_and_refresh,
+    cron_schedule="30 9,21 * * *",
+    execution_timezone="UTC",
+    default_status=dg.DefaultScheduleStatus.RUNNING,
+)
+
+
+@dg.sensor(job=refresh, minimum_interval_seconds=5, default_status=dg.DefaultSensorStatus.RUNNING)
+def inbox(context: dg.SensorEvaluationContext, place: Place) -> dg.RunRequest | dg.SkipReason:
+    """Starts a run when the settings, or the files in the inbox that have stopped growing, have changed."""
+    home = place.find()
+    if is_being_written(home):
+        return dg.SkipReason("A run is under way.")
+    seconds = load_settings(home.settings).settle_seconds
+    paths = [home.settings, *files_in(home, home.inbox)]
+    state = key_of([(str(path), stamp) for path in paths if (stamp := has_settled(path, seconds))])
+    if state == context.cursor:
+        return dg.SkipReason("Nothing is new.")
+    context.update_cursor(state)
+    return dg.RunRequest()

@@ -1,0 +1,1 @@
+"""Downloads from providers into the inbox."""

@@ -1,0 +1,83 @@
+"""Runs independent tasks: here, or on a Dask cluster. Either way the tasks are the same functions.
+
+A task reads the committed store and writes new Parquet parts, which are named by their content. Running
+one twice does no harm, so a worker may die at any point. Only the caller changes the manifest.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import partial
+from typing import TypeVar
+
+from warehouse.errors import SolarlakeError
+from warehouse.progress import track
+from warehouse.store.keys import key_of
+from warehouse.store.store import Store
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+#: Each task already uses every core for its columns. More at once would only take memory.
+_THREADS = 2
+_MOST_PROCESSES = 4
+
+
+def run_each(
+    store: Store,
+    work: Callable[[Store, Task], Result],
+    tasks: Sequence[Task],
+    description: str,
+    in_processes: bool = False,
+) -> Iterator[Result]:
+    """The results, in order. `in_processes` is for work that is mostly Python, and long enough to repay them."""
+    if store.settings.dask_scheduler and tasks:
+        store.commit()
+        yield from track(_on_cluster(store, work, tasks), description, len(tasks))
+    elif len(tasks) < 2:
+        yield from track(map(partial(work, store), tasks), description, len(tasks))
+    else:
+        pool: Executor = ThreadPoolExecutor(_THREADS)
+        if in_processes:
+            store.commit()
+            pool = _processes()
+        try:
+            yield from track(pool.map(partial(work, store), tasks), description, len(tasks))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _processes() -> Executor:
+    """loky's, which need no `if __name__ == "__main__"` in the caller's script."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    pool: Executor = ProcessPoolExecutor(
+        min(os.cpu_count() or 1, _MOST_PROCESSES), env={"POLARS_MAX_THREADS": "1"}, timeout=30
+    )
+    return pool
+
+
+def _on_cluster(store: Store, work: Callable[[Store, Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    address = store.settings.dask_scheduler
+    try:
+        from distributed import Client
+
+        client = Client(address, timeout=15, set_as_default=False)
+    except ImportError:
+        raise SolarlakeError("dask_scheduler is set, but Dask is not installed. Install the extra `dask`.") from None
+    except (OSError, ValueError):
+        raise SolarlakeError(f"No Dask scheduler answers at {address}. Start it, or remove dask_scheduler.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise SolarlakeError(f"The Dask scheduler at {address} has no workers. Start one.") from None
+        checked = partial(_with_same_code, key_of(), work, store)
+        for future in client.map(checked, tasks, pure=False):
+            yield future.result()
+
+
+def _with_same_code(code: str, work: Callable[[Store, Task], Result], store: Store, task: Task) -> Result:
+    if key_of() != code or not store.home.manifest.exists():
+        raise SolarlakeError(f"A Dask worker has another version of solarlake, or cannot see {store.home.root}.")
+    return work(store, task)
