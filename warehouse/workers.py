@@ -41,10 +41,13 @@ def run_each(
         if in_processes:
             store.commit()
             pool = _processes()
-        try:
-            yield from track(pool.map(partial(work, store), tasks), description, len(tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        with pool:
+            futures = [pool.submit(work, store, task) for task in tasks]
+            try:
+                yield from track((future.result() for future in futures), description, len(tasks))
+            finally:
+                for future in futures:
+                    future.cancel()
 
 
 def _processes() -> Executor:
