@@ -14,6 +14,7 @@ defs = dg.Definitions(
         ingestion.observations,
         derivation.derived,
         derivation.catalogue,
+        derivation.terrain,
         derivation.dashboards,
     ],
     jobs=[automation.refresh, automation.fetch_and_refresh],

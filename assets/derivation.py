@@ -14,6 +14,7 @@ from warehouse.models import derive
 from warehouse.progress import doing
 from warehouse.store.catalogue import build_catalogue, stored_tables
 from warehouse.store.store import Store
+from warehouse.terrain import of_home
 
 _MADE_BY = {
     "_values": "observations",
@@ -88,7 +89,15 @@ def catalogue(lake: Lake) -> Result:
     return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(lake.store.home.catalogue)})
 
 
-@dg.asset(group_name="serve", kinds={"plotly"}, deps=[catalogue])
+@dg.asset(group_name="serve", kinds={"python"}, deps=[catalogue])
+def terrain(lake: Lake) -> Result:
+    """GeoTIFFs in terrain/, if the settings name an elevation model."""
+    of_home.update(lake.store)
+    lake.store.commit()
+    return dg.MaterializeResult(metadata={"has an elevation model": lake.store.settings.terrain is not None})
+
+
+@dg.asset(group_name="serve", kinds={"plotly"}, deps=[catalogue, terrain])
 def dashboards(lake: Lake) -> Result:
     """The static site."""
     with doing("Drawing the dashboards"):

@@ -38,5 +38,5 @@ def run_job(store: Store, until: str | None = None) -> None:
     with dg.DagsterInstance.from_config(str(home.dagster)) as instance, unhurried_history():
         job.execute_in_process(run_config=config, instance=instance)
     store.reload()
-    if until not in (None, "catalogue", "dashboards"):
+    if until not in (None, "catalogue", "terrain", "dashboards"):
         derivation.publish_catalogue(store, only_current=True)

@@ -4,7 +4,7 @@ from functools import cache
 
 from quality import batches, table_checks
 from quality.findings.table import findings
-from warehouse.analysis import kd_kt, maps, modelled, monthly_dni, sunshine
+from warehouse.analysis import kd_kt, maps, modelled, monthly_dni, sunshine, tilted
 from warehouse.ingest import stations
 from warehouse.models import Model, sql_models
 from warehouse.store.catalogue import Entry
@@ -24,6 +24,8 @@ _PYTHON_MODELS = (
     kd_kt.kd_kt_gamma,
     kd_kt.kd_kt_scores,
     maps.map_grid,
+    tilted.best_tilt,
+    tilted.plane_scores,
     findings,
 )
 

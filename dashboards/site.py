@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader
 
-from dashboards import shared_data, station_data
+from dashboards import shared_data, site_data, station_data
 from dashboards.scripts import write_file
 from warehouse.store.keys import key_of
 from warehouse.store.store import Store
@@ -47,6 +47,7 @@ PAGES = (
         "The diffuse fraction against the clearness index: measured, published and fitted.",
         ("correlations",),
     ),
+    Page("site", "Site", "What a panel receives: tilted planes, shade, terrain and the spectrum.", ("site",)),
     Page(
         "quality",
         "Quality",
@@ -59,10 +60,10 @@ PAGES = (
 def render_site(store: Store) -> int:
     """Bring the site up to date. Returns how many stations had to be rendered."""
     site = store.home.site
-    version = key_of(store.manifest.marks.get("catalogue"))
+    version = key_of(store.manifest.marks.get("catalogue"), store.manifest.marks.get("terrain"))
     if store.manifest.marks.get("site") == version and (site / "index.html").exists():
         return 0
-    store.require_current([*shared_data.READS, *station_data.READS])
+    store.require_current([*shared_data.READS, *site_data.READS, *station_data.READS])
     if store.manifest.marks.get("static") != key_of() or not (site / "static" / "plotly.min.js").exists():
         from plotly.offline import get_plotlyjs
 
@@ -72,6 +73,7 @@ def render_site(store: Store) -> int:
 
     files, rendered = station_data.write_stations(store)
     shared_data.write_shared(store, files)
+    site_data.write_site_data(store)
     template = Environment(loader=PackageLoader("dashboards"), autoescape=True).get_template("page.html")
     for page in reversed(PAGES):
         write_file(site / f"{page.name}.html", template.render(page=page, pages=PAGES, version=version, code=key_of()))

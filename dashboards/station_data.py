@@ -12,7 +12,7 @@ from warehouse.store.keys import key_of
 from warehouse.store.store import Store
 
 _WHOLE = [
-    *("monthly_normals", "annual_dni", "dni_profile", "findings", "source_errors"),
+    *("monthly_normals", "annual_dni", "dni_profile", "findings", "source_errors", "best_tilt", "plane_scores"),
     *("kd_kt_counts", "kd_kt_fits", "kd_kt_unfitted", "kd_kt_scores", "kd_kt_gamma"),
 ]
 READS = [*_WHOLE, "daily", "monthly", "hourly", "_day_shapes"]

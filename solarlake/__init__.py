@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from solarlake._calculators import DniEstimate, MappedDni, estimate_dni, map_dni
     from solarlake._files import read
     from solarlake._lake import Batch, RunReport, forget, query, release, run
+    from solarlake._site import TiltEstimate, terrain, tilt
+    from solarlake._spectrum import spectrum
 
 __all__ = [
     "Batch",
@@ -16,6 +18,7 @@ __all__ = [
     "MappedDni",
     "RunReport",
     "SolarlakeError",
+    "TiltEstimate",
     "estimate_dni",
     "forget",
     "map_dni",
@@ -23,13 +26,16 @@ __all__ = [
     "read",
     "release",
     "run",
+    "spectrum",
+    "terrain",
+    "tilt",
 ]
 
 
 def __getattr__(name: str) -> object:
     """Import on first use, so that the command line starts quickly."""
     if name in __all__:
-        for module in ("_lake", "_files", "_calculators"):
+        for module in ("_lake", "_files", "_calculators", "_site", "_spectrum"):
             if found := getattr(import_module(f"solarlake.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'solarlake' has no attribute {name!r}")

@@ -14,6 +14,7 @@ from warehouse.store.home import Home
 from warehouse.store.journal import UNKEPT
 from warehouse.store.keys import key_of
 from warehouse.store.store import Store, writing
+from warehouse.terrain import of_home
 
 PathLike = str | os.PathLike[str]
 STUDY = [
@@ -116,7 +117,8 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
 def _state(store: Store) -> str:
     manifest = store.manifest
     marks = {name: key for name, key in manifest.marks.items() if name != "run"}
-    return key_of(len(manifest.journal), store.settings, str(store.home.root), store.keys(manifest.tables), marks)
+    inputs = len(manifest.journal), store.settings, of_home.stamp(store)
+    return key_of(inputs, str(store.home.root), store.keys(manifest.tables), marks)
 
 
 def _batches(store: Store) -> pl.DataFrame:

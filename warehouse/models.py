@@ -31,7 +31,7 @@ Scope = Literal["station", "all", "view"]
 Related = Callable[[Store], Mapping[str, list[str]]]
 
 #: Stations are derived in groups of about this many input rows, which bounds the memory.
-GROUP_ROWS = 1_000_000
+GROUP_ROWS = 500_000
 
 
 @dataclass(frozen=True)

@@ -136,6 +136,12 @@ class Fetch(Section):
     end: date | None = None
 
 
+class Terrain(Section):
+    dem: Text  # a path, from the home if it is relative
+    crs: Text | None = None
+    albedo: Share = 0.2
+
+
 class Settings(Section):
     station: list[Station] = []
     layout: list[Layout] = []
@@ -143,6 +149,7 @@ class Settings(Section):
     fetch: list[Fetch] = []
     gate: Gate = Gate()
     stale_after_days: dict[Source, Annotated[int, Field(ge=1)]] = {}
+    terrain: Terrain | None = None
     settle_seconds: Annotated[float, Field(ge=0)] = 10.0
     dask_scheduler: Text | None = None
     attach_km: Annotated[float, Field(ge=0, le=500)] = 5.0

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from solarlake.cli import calculators, lake, service
+from solarlake.cli import calculators, lake, service, site
 from solarlake.cli.options import HomeOption
 from warehouse.errors import SolarlakeError, WrongCall
 
@@ -23,6 +23,7 @@ app = typer.Typer(
 app.add_typer(lake.app)
 app.add_typer(service.app)
 app.add_typer(calculators.app)
+app.add_typer(site.app)
 
 
 def _print_version(asked: bool) -> None:

@@ -14,7 +14,7 @@ from warehouse.sources.series import VALUES
 from warehouse.store.store import Store
 
 #: Values are worked on in slices of about this many rows, which bounds the memory.
-SLICE_ROWS = 600_000
+SLICE_ROWS = 300_000
 
 _MARGIN = timedelta(days=2)  # a row's solar day is not known until it is loaded
 _CELL = ["cell_latitude", "cell_longitude"]

@@ -16,6 +16,7 @@ from warehouse.solar.arrays import MONTH_DAYS, Floats
 WHOLE_HOURS = np.arange(24.0)
 _MID_MONTH = np.cumsum(MONTH_DAYS) - MONTH_DAYS + 15
 DECLINATION = np.radians(23.45) * np.sin(2 * np.pi * (_MID_MONTH + 284) / 365)
+NORMAL_W_M2 = 1367 * (1 + 0.033 * np.cos(2 * np.pi * _MID_MONTH / 365))
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ def sunset_angles(latitude: Floats) -> Floats:
     return np.asarray(np.arccos(np.clip(-np.tan(np.radians(latitude))[:, None] * np.tan(DECLINATION), -1, 1)))
 
 
+def global_over_diffuse_shape(sunset: Floats, cos_hour: Floats) -> Floats:
+    """Collares-Pereira and Rabl's a + b cos ω."""
+    swing = np.sin(sunset - 1.047)
+    return np.asarray(0.409 + 0.5016 * swing + (0.6609 - 0.4767 * swing) * cos_hour)
+
+
 def mean_days(
     latitude: Floats,
     ghi_kwh_m2_day: Floats,
@@ -54,18 +61,16 @@ def mean_days(
 ) -> MeanDays:
     """Split twelve monthly means a site. `solar_hours` must cover the day evenly."""
     phi, sunset = np.radians(latitude)[:, None], sunset_angles(latitude)
-    eccentricity = 1 + 0.033 * np.cos(2 * np.pi * _MID_MONTH / 365)
     a, b = np.sin(phi) * np.sin(DECLINATION), np.cos(phi) * np.cos(DECLINATION)
     # The day's integral of cos(zenith): b (sin ωs − ωs cos ωs), in a form that holds in polar day too.
     daylight = b * np.sin(sunset) + a * sunset
-    toa = 24 / np.pi * 1.367 * eccentricity * daylight
+    toa = 24 / np.pi * NORMAL_W_M2 / 1000 * daylight
     kt = np.divide(ghi_kwh_m2_day, toa, out=np.zeros_like(toa), where=toa > 0)
     kd = np.clip(diffuse_fraction(kt), 0, 1)
 
     cos_hour = np.cos(np.radians(15 * (solar_hours - 12)))
-    swing = np.sin(sunset - 1.047)[..., None]
-    global_over_diffuse_shape = 0.409 + 0.5016 * swing + (0.6609 - 0.4767 * swing) * cos_hour
+    shape = global_over_diffuse_shape(sunset[..., None], cos_hour)
     # The diffuse shape is (π/24) cos(zenith) / daylight, so cos(zenith) cancels in the DNI.
-    dni = 1367 * (eccentricity * kt)[..., None] * np.maximum(global_over_diffuse_shape - kd[..., None], 0)
+    dni = (NORMAL_W_M2 * kt)[..., None] * np.maximum(shape - kd[..., None], 0)
     sun_up = a[..., None] + b[..., None] * cos_hour > 0
     return MeanDays(toa, kt, kd, np.where(sun_up, dni, 0.0))

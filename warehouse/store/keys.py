@@ -18,7 +18,7 @@ def _code() -> str:
     files = {path for folder in [*folders, SQL_FOLDER] for path in folder.rglob("*.*")}
     total = hashlib.sha256()
     for path in sorted(files):
-        if path.suffix != ".pyc" and path.is_file():
+        if "__pycache__" not in path.parts and path.is_file():
             total.update(path.read_bytes())
     return total.hexdigest()
 

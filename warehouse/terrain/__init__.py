@@ -1,0 +1,1 @@
+"""Irradiation on an elevation model. It needs the extra `terrain`."""

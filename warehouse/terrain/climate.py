@@ -1,0 +1,99 @@
+"""The sun and the sky over an elevation model, on lattices fixed to the Earth, so that tiles leave no seams."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from warehouse.errors import SolarlakeError
+from warehouse.solar import classic, recommended, sun
+from warehouse.solar.arrays import MONTH_DAYS, Floats
+from warehouse.solar.earth import positions_km
+from warehouse.solar.shade import direction
+from warehouse.sources.series import GROUND
+from warehouse.terrain.kernel import DIRECTIONS
+
+SUN_STEP_DEG, SKY_STEP_DEG = 0.01, 0.05
+_TIMES = 64
+_FAR_KM, _SMOOTHING_KM = 150.0, 15.0
+
+#: From latitudes and longitudes to twelve means of global in kWh/m² a day, and twelve diffuse fractions.
+Climate = Callable[[Floats, Floats], Floats]
+
+
+def lattice(ends: tuple[float, float], step: float) -> Floats:
+    return np.asarray(np.arange(np.floor(ends[0] / step) - 1, np.ceil(ends[1] / step) + 2) * step)
+
+
+def _toa(latitude: Floats) -> Floats:
+    return classic.mean_days(latitude, np.zeros((len(latitude), 12)), solar_hours=np.array([12.0])).toa_kwh_m2
+
+
+def suns(latitude: Floats) -> Floats:
+    """The kernel's table of each mean day, in even steps from sunrise to sunset."""
+    sunset = classic.sunset_angles(latitude)[..., None]
+    omega, phi, declination = (
+        sunset * ((np.arange(_TIMES) + 0.5) * 2 / _TIMES - 1),
+        latitude[:, None, None],
+        classic.DECLINATION[:, None],
+    )
+    up = np.sin(np.radians(phi)) * np.sin(declination) + np.cos(np.radians(phi)) * np.cos(declination) * np.cos(omega)
+    azimuth = sun.azimuth_deg(omega, declination, phi) % 360
+    rays = direction(azimuth, np.degrees(np.arcsin(np.clip(up, 0, 1))))
+    hours = np.maximum(sunset * 24 / np.pi / _TIMES, 1e-9) * MONTH_DAYS[:, None]
+    rest = (
+        azimuth * DIRECTIONS / 360,
+        classic.global_over_diffuse_shape(sunset, np.cos(omega)),
+        1e6 / (hours * classic.NORMAL_W_M2[:, None]),
+    )
+    return np.concatenate([rays, np.stack(np.broadcast_arrays(*rest), axis=-1)], axis=-1)
+
+
+def given(ghi_kwh_m2_day: Floats | None, kt: Floats | None, kd: Floats | None) -> Climate:
+    """The same global, or the same Kt, everywhere. Kd is the recommended one unless given."""
+
+    def climate(latitude: Floats, _: Floats) -> Floats:
+        levels, at = np.unique(latitude, return_inverse=True)
+        ghi = np.tile(ghi_kwh_m2_day, (len(levels), 1)) if ghi_kwh_m2_day is not None else _toa(levels) * np.asarray(kt)
+        return np.hstack([ghi, recommended.monthly(levels, ghi).kd if kd is None else np.broadcast_to(kd, ghi.shape)])[
+            at
+        ]
+
+    return climate
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Kt and Kd between stations, by inverse distance to the fourth power, smoothed so as to have no peaks."""
+
+    places: Floats
+    kt_and_kd: Floats
+
+    @classmethod
+    def of(cls, monthly_dni: pl.DataFrame, stations: pl.DataFrame) -> "Stations":
+        """The ground's under open sky; or, where there is no ground at all, the satellites'."""
+        rows = monthly_dni.filter(method="recommended").join(stations.filter(~pl.col("under_cover")), on="station_id")
+        ground = rows.filter(pl.col("source").is_in(GROUND))
+        rows = (ground if ground.height else rows).sort("station_id", "source", "product", "month")
+        if rows.is_empty():
+            raise SolarlakeError("No station has a full year of global irradiation. Add some, or give --ghi or --kt.")
+        values = np.hstack([rows[name].to_numpy().reshape(-1, 12) for name in ("kt", "kd")])
+        return cls(positions_km(*rows["latitude", "longitude"].to_numpy()[::12].T), values.round(3))
+
+    def __call__(self, latitude: Floats, longitude: Floats) -> Floats:
+        from scipy.spatial.distance import cdist
+
+        blocks, nearest = [], np.inf
+        for block in np.array_split(positions_km(latitude, longitude), len(latitude) // 5000 + 1):
+            distance = cdist(block, self.places)
+            weight = (distance**2 + _SMOOTHING_KM**2) ** -2
+            blocks.append(weight @ self.kt_and_kd / weight.sum(axis=1, keepdims=True))
+            nearest = min(nearest, distance.min())
+        if nearest > _FAR_KM:
+            raise SolarlakeError(
+                f"The nearest station with a full year is {nearest:.0f} km away, and {_FAR_KM:.0f} km "
+                "is the limit. Check its coordinate system, add a station, or give --ghi or --kt."
+            )
+        kt, kd = np.split(np.vstack(blocks), 2, axis=1)
+        return np.hstack([kt * _toa(latitude), kd])

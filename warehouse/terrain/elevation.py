@@ -1,0 +1,117 @@
+"""An elevation model in any coordinate system, read a tile at a time."""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyproj
+import rasterio
+from rasterio.windows import Window
+
+from warehouse.errors import SolarlakeError, WrongCall
+from warehouse.solar.arrays import Floats
+from warehouse.solar.earth import RADIUS_KM
+from warehouse.terrain import kernel
+
+#: Shadows are sought this far, in metres and in cells, whichever is less.
+_REACH_M, _REACH_CELLS = 25_000.0, 1500
+_HEIGHTS_M = (-500, 9000)  # beyond these, a value marks a hole
+
+
+class Elevation:
+    """Heights are in metres. Use it in a `with` block."""
+
+    def __init__(self, path: Path, crs: str | None = None) -> None:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+                self.raster = rasterio.DatasetReader(str(path), driver=["GTiff", "AAIGrid"])
+        except rasterio.errors.RasterioError:
+            raise SolarlakeError(f"{path} is not a GeoTIFF or an ESRI ASCII grid. Convert it to one.") from None
+        if self.raster.transform.is_identity:
+            raise SolarlakeError(f"{path} does not say where it lies. Export it again, georeferenced.")
+        if not (crs or self.raster.crs):
+            raise SolarlakeError(f"{path} states no coordinate system. Give it, as in --crs EPSG:25830.")
+        try:
+            self.crs = pyproj.CRS(crs or self.raster.crs.to_wkt())
+            self._degrees = pyproj.Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
+        except pyproj.exceptions.ProjError:
+            raise WrongCall(f"The coordinate system of {path} is unknown. Give one such as --crs EPSG:25830.") from None
+        height, width = self.raster.shape
+        outline = self.degrees(*np.meshgrid(np.linspace(0, height, 30), np.linspace(0, width, 30)))
+        if not (np.abs(outline[0]) < 89.9).all() or not np.ptp(outline[1]) < 180:
+            raise SolarlakeError(
+                f"In {self.crs.name}, {path} lies off the Earth, or over a pole or the date line. Check --crs."
+            )
+        self.latitudes, self.longitudes = ((float(each.min()), float(each.max())) for each in outline)
+        self.cell_m = float(
+            1 / np.sqrt(abs(np.linalg.det(self.geometry(Window(width // 2, height // 2, 1, 1))[2].reshape(2, 2))))
+        )
+        reach = min(_REACH_M / self.cell_m, _REACH_CELLS, np.hypot(height, width))
+        # Every cell near by; farther off, where a cell spans a smaller angle, ever fewer.
+        self.steps = np.append(np.arange(1.0, 12), 12 * 1.08 ** np.arange(max(0, np.log(reach / 12) / np.log(1.08))))
+        self.margin = int(self.steps[-1]) + 2
+
+    def __enter__(self) -> "Elevation":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.raster.close()
+
+    def degrees(self, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
+        a, b, c, d, e, f = self.raster.transform[:6]
+        longitude, latitude = self._degrees.transform(a * columns + b * rows + c, d * columns + e * rows + f)
+        return np.asarray(latitude), np.asarray(longitude)
+
+    def tiles(self, size: int) -> Iterator[Window]:
+        height, width = self.raster.shape
+        for top in range(0, height, size):
+            yield from (
+                Window(left, top, min(size, width - left), min(size, height - top)) for left in range(0, width, size)
+            )
+
+    def geometry(self, tile: Window) -> tuple[Floats, Floats, Floats]:
+        """Each cell's latitude and longitude, and the columns and rows crossed by a metre east and a metre north.
+
+        These last take in the projection's scale and its turn from true north.
+        """
+        rows, columns = np.mgrid[0 : tile.height + 1, 0 : tile.width + 1] + 0.5
+        latitude, longitude = self.degrees(rows + tile.row_off, columns + tile.col_off)
+        metres = np.radians(1) * RADIUS_KM * 1000
+        scales = (metres * np.cos(np.radians(latitude[:-1, :-1])), metres)
+        (a, b), (c, d) = (
+            ((each[:-1, 1:] - each[:-1, :-1]) * m, (each[1:, :-1] - each[:-1, :-1]) * m)
+            for each, m in zip((longitude, latitude), scales, strict=True)
+        )
+        return latitude[:-1, :-1], longitude[:-1, :-1], np.stack([d, -b, -c, a], axis=-1) / (a * d - b * c)[..., None]
+
+    def heights(self, tile: Window) -> Floats:
+        """The tile with its margin; NaN in holes and beyond the edge."""
+        margin, (height, width) = self.margin, self.raster.shape
+        wide = Window(tile.col_off - margin, tile.row_off - margin, tile.width + 2 * margin, tile.height + 2 * margin)
+        inside = wide.intersection(Window(0, 0, width, height))
+        try:
+            found = self.raster.read(1, window=inside, masked=True).astype(float).filled(np.nan)
+        except rasterio.errors.RasterioError:
+            raise SolarlakeError(f"{self.raster.name} is truncated or damaged. Download it again.") from None
+        found = found * self.raster.scales[0] + self.raster.offsets[0]
+        top, left = inside.row_off - wide.row_off, inside.col_off - wide.col_off
+        padded = np.full((wide.height, wide.width), np.nan)
+        padded[top : top + inside.height, left : left + inside.width] = np.where(
+            (found > _HEIGHTS_M[0]) & (found < _HEIGHTS_M[1]), found, np.nan
+        )
+        return padded
+
+    def skyline(self, latitude: float, longitude: float) -> Floats:
+        """Rows of azimuth and elevation, from the ground at a place."""
+        row, column = self.raster.index(*self._degrees.transform(longitude, latitude, direction="INVERSE"))
+        on_it = 0 <= row < self.raster.height and 0 <= column < self.raster.width
+        cell = Window(int(column), int(row), 1, 1)
+        if not on_it or np.isnan((heights := self.heights(cell))[self.margin, self.margin]):
+            raise SolarlakeError(f"{self.raster.name} has no height at {latitude}, {longitude}. West is negative.")
+        tangents = np.empty(360)
+        kernel.horizon(
+            heights, self.margin, self.margin, self.geometry(cell)[2][0, 0], self.steps, np.nanmax(heights), tangents
+        )
+        return np.column_stack([np.arange(360.0), np.degrees(np.arctan(tangents))])
