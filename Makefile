@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/solarlake demo
 
 test: .venv/installed
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --durations 5
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -30,13 +30,14 @@ def samples():
 
 @pytest.fixture(scope="session", autouse=True)
 def quick_dagster():
-    """In this process, runs are recorded in memory. Tests that start processes use the real instance."""
+    """In this process, runs leave no history, which halves their time. Tests that start processes use the real instance."""
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("SOLARLAKE_HOME", raising=False)
         in_memory = {"telemetry": {"enabled": False}}
         patch.setattr(
             dagster.DagsterInstance, "from_config", lambda _: dagster.DagsterInstance.ephemeral(settings=in_memory)
         )
+        patch.setattr(dagster.DagsterInstance, "handle_new_event", lambda *_, **__: None)
         yield
 
 
@@ -107,6 +108,7 @@ def command(monkeypatch, capsys):
     """Runs the command line in this process."""
 
     def run(*arguments):
+        monkeypatch.setattr(cli, "_tune_memory", lambda: None)
         monkeypatch.setattr(sys, "argv", ["solarlake", *map(str, arguments)])
         with pytest.raises(SystemExit) as ended:
             cli.main()

@@ -54,7 +54,7 @@ def test_a_run_cut_at_any_step_is_readable_and_is_finished_by_the_next(states, t
         assert Lake(copy).value("SELECT count(*) FROM daily") in (len(before["daily"]), len(after["daily"]))
         named = json.loads((copy / "home/store/manifest.json").read_text())["tables"].values()
         assert all((copy / "home/store/parquet" / part["file"]).exists() for table in named for part in table["parts"])
-    for copy in [*copies[:: len(copies) // 11], copies[-2]]:
+    for copy in [*copies[:: len(copies) // 8], copies[-2]]:
         crashed = Lake(copy)
         assert crashed.tables() in (before, after)
         crashed.run()

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need only when they run, so that `--help` is quick."""
 
+import ctypes
 import gc
 import os
 import re
@@ -43,8 +44,18 @@ def _before(
         os.environ["SOLARLAKE_HOME"] = str(home)
 
 
-def main() -> None:
+def _tune_memory() -> None:
+    """For our own process only: the Python API leaves its caller's alone."""
     gc.set_threshold(200_000, 20, 50)  # the collector would take a quarter of the time spent importing
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        # Have glibc reuse NumPy's temporaries, not map and clear new pages for each: a tenth off a large run.
+        trim_threshold, mmap_threshold, arena_max = -1, -3, -8
+        for option, value in ((trim_threshold, 64 << 20), (mmap_threshold, 8 << 20), (arena_max, 2)):
+            mallopt(option, value)
+
+
+def main() -> None:
+    _tune_memory()
     try:
         app(prog_name="solarlake")
     except SolarlakeError as error:

@@ -25,7 +25,7 @@ class Busy(SolarlakeError):
 def write_part(home: Home, frame: pl.DataFrame, owner_column: str | None) -> Part:
     owners = frame[owner_column].rle().struct["value"].unique().sort().to_list() if owner_column else []
     with scratch_file(home.scratch) as aside:
-        frame.write_parquet(aside, compression="zstd", compression_level=1, row_group_size=131_072)
+        frame.write_parquet(aside, compression="lz4", row_group_size=131_072)
         target = home.parquet / f"{sha256_of(aside)}.parquet"
         target.parent.mkdir(exist_ok=True)
         swap_in(aside, target)
