@@ -151,3 +151,29 @@ def test_linares_from_siars_own_files(lake, samples):
     annual = dict(lake.rows("SELECT station_id, dni_kwh_m2 FROM annual_dni WHERE method = 'classic'"))
     assert annual.keys() == {"siar:J09", "siar:J17"}
     assert lake.value("SELECT count(*) FROM stations WHERE under_cover") == 15
+
+
+def test_a_home_of_format_1_opens(lake):
+    """Written out by hand, as the first release stores it. This test must never need changing."""
+    texts = {
+        "stations": STATIONS,
+        "old": daily_table([5, 6]),
+        "fix": daily_table([4]),
+        "wrong": daily_table([3, 3]),
+        "dull": daily_table([0.05], "2021-06-03"),
+    }
+    hashes = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
+    for name, sha256 in hashes.items():
+        (lake.home / "store/inputs" / sha256[:2]).mkdir(parents=True, exist_ok=True)
+        (lake.home / "store/inputs" / sha256[:2] / sha256).write_text(texts[name])
+    steps = [*(("add", name) for name in texts), ("forget", "wrong"), ("rename", "old"), ("release", "dull")]
+    journal = [
+        {"action": action, "sha256": hashes[name], "path": f"inbox/{name}.csv", "at": "2026-12-21T00:00:00Z"}
+        for action, name in steps
+    ]
+    journal[-1] |= {"station_id": "mad", "reason": "an eclipse"}
+    manifest = {"format_version": 1, "journal": journal, "tables": {}, "marks": {}, "pinned": {}}
+    (lake.home / "store/manifest.json").write_text(json.dumps(manifest))
+    lake.run()
+    assert ghi(lake) == [4, 6]
+    assert lake.rows("SELECT path FROM batches WHERE release_reason = 'an eclipse'") == [("inbox/dull.csv",)]

@@ -107,7 +107,7 @@ def forget(
 
     with showing():
         report = _lake.forget(file, home=home)
-    output.say(f"Forgot {file}. To bring it back, name it in `solarlake run`.")
+    output.say(f"Forgot {file}. To bring it back, name it in `solarlake run`, from outside the inbox.")
     output.print_report(report)
 
 

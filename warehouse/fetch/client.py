@@ -62,9 +62,9 @@ class Client:
         self._secrets += [quote(quote(secret, safe=""), safe=""), quote(secret, safe=""), quote_plus(secret), secret]
         return secret
 
-    def scrub(self, text: str) -> str:
+    def scrub(self, text: str, shortest: int = 1) -> str:
         for secret in self._secrets:
-            text = text.replace(secret, "***")
+            text = text.replace(secret, "***") if len(secret) >= shortest else text
         return text
 
     def get(

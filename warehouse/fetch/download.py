@@ -147,7 +147,8 @@ def _download(home: Home, source: str, due: dict[str, Ask], ledger: _Ledger, res
             body = get(ask)
             if body is None:
                 return None
-            body = client.scrub(body.decode("latin-1")).encode("latin-1")
+            # A short password such as 2021 would be found all through the data.
+            body = client.scrub(body.decode("latin-1"), shortest=8).encode("latin-1")
             outcome = next(read_bytes(name, body))
             if outcome.reading is None:
                 if _NO_VALUES.search(outcome.refusal or ""):
