@@ -7,7 +7,7 @@ import dagster as dg
 from assets import automation, derivation
 from assets.definitions import defs
 from assets.instance import prepare_instance, unhurried_history
-from warehouse.errors import WrongCall
+from warehouse.errors import SolarlakeError, WrongCall
 from warehouse.store.store import Store
 
 
@@ -36,7 +36,10 @@ def run_job(store: Store, until: str | None = None) -> None:
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
     with dg.DagsterInstance.from_config(str(home.dagster)) as instance, unhurried_history():
-        job.execute_in_process(run_config=config, instance=instance)
+        try:
+            job.execute_in_process(run_config=config, instance=instance)
+        except dg.DagsterExecutionInterruptedError:
+            raise SolarlakeError("Interrupted. Nothing is lost: the next run goes on from here.") from None
     store.reload()
     if until not in (None, "catalogue", "terrain", "dashboards"):
         derivation.publish_catalogue(store, only_current=True)

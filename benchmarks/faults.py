@@ -124,7 +124,7 @@ def fine_faults(rng, trials=12):
                 table.to_csv(inbox / f"{name}.csv", index_label="start", date_format="%Y-%m-%dT%H:%MZ")
                 stations.append(f"{name},{place[0]},{place[1]}")
         (inbox / "stations.csv").write_text("\n".join(stations) + "\n")
-        solarlake.run(home=folder)
+        solarlake.run(home=folder, until="findings")
         found = solarlake.query("SELECT station_id, kind, start_date, end_date FROM findings", home=folder).rows()
     print("\n| Fault | Size | Step | Lasts | Found | Other findings |\n|---|---|---|---|---|---|")
     for case, (fault, size, minutes, days) in enumerate(cases):

@@ -35,4 +35,4 @@ FORMS = {
     "glover_mcculloch": Form("Kt = a cos φ + b s", lambda s, latitude: [np.cos(np.radians(latitude)), s], (0.29, 0.52)),
 }
 #: For a station with no fit of its own or near it.
-FALLBACK = "glover_mcculloch"
+FALLBACK = "rietveld"  # the better published form at Soria and at Salamanca

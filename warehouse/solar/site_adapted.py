@@ -25,9 +25,12 @@ def features(sky: Sky) -> Floats:
 def learn_and_predict(inputs: Floats, beam_index: Floats, train: Mask, wanted: Mask) -> Floats:
     """The beam index of the rows `wanted`, having seen that of the rows `train` alone."""
     from sklearn.ensemble import HistGradientBoostingRegressor
+    from threadpoolctl import threadpool_limits
 
     trees = HistGradientBoostingRegressor(
         learning_rate=0.08, max_iter=100, max_depth=5, min_samples_leaf=20, early_stopping=False, random_state=0
     )
-    trees.fit(inputs[train], beam_index[train] - inputs[train, 0])
-    return np.asarray(np.clip(inputs[wanted, 0] + trees.predict(inputs[wanted]), 0, inputs[wanted, 2]))
+    # On so few rows, OpenMP's threads spend longer waiting for each other than working.
+    with threadpool_limits(1, user_api="openmp"):
+        correction = trees.fit(inputs[train], beam_index[train] - inputs[train, 0]).predict(inputs[wanted])
+    return np.asarray(np.clip(inputs[wanted, 0] + correction, 0, inputs[wanted, 2]))
