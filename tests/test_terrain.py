@@ -1,5 +1,9 @@
 """Irradiation on elevation models, against flat ground, `tilt`, and itself."""
 
+import json
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import rasterio
@@ -98,3 +102,18 @@ def test_the_warehouse_gives_the_sky_and_the_asset_runs(demo, tmp_path, command)
         "every cell is a hole"
         in command("terrain", write(tmp_path / "void.tif", ROW * 0 - 9999), "--kt", 0.5, "--out", tmp_path / "out").err
     )
+
+
+def test_the_command_works_in_a_process_of_its_own(tmp_path):
+    call = [
+        sys.executable,
+        "-m",
+        "solarlake",
+        "terrain",
+        write(tmp_path / "hills.tif", HILLS),
+        "--kt",
+        "0.55",
+        "--json",
+    ]
+    assert json.loads(subprocess.check_output(call, cwd=tmp_path))["holes_pct"] == 0
+    assert (tmp_path / "hills-irradiation/map.html").exists()

@@ -24,7 +24,7 @@ class Elevation:
 
     def __init__(self, path: Path, crs: str | None = None) -> None:
         try:
-            with warnings.catch_warnings():
+            with rasterio.Env(), warnings.catch_warnings():  # the environment registers the drivers
                 warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
                 self.raster = rasterio.DatasetReader(str(path), driver=["GTiff", "AAIGrid"])
         except rasterio.errors.RasterioError:
