@@ -4,11 +4,15 @@ Beside Kt they see the sun's height, the day's Kt, the change to the hours on ei
 values are finer than an hour, how much Kt varies within it.
 """
 
+import threading
+
 import numpy as np
 
 from warehouse.solar.arrays import Floats, Mask
 from warehouse.solar.correlations import of_scale
 from warehouse.solar.sky import Sky
+
+_ONE_AT_A_TIME = threading.Lock()  # scikit-learn swaps the process's warning filters while it fits
 
 
 def features(sky: Sky) -> Floats:
@@ -31,6 +35,6 @@ def learn_and_predict(inputs: Floats, beam_index: Floats, train: Mask, wanted: M
         learning_rate=0.08, max_iter=100, max_depth=5, min_samples_leaf=20, early_stopping=False, random_state=0
     )
     # On so few rows, OpenMP's threads spend longer waiting for each other than working.
-    with threadpool_limits(1, user_api="openmp"):
+    with _ONE_AT_A_TIME, threadpool_limits(1, user_api="openmp"):
         correction = trees.fit(inputs[train], beam_index[train] - inputs[train, 0]).predict(inputs[wanted])
     return np.asarray(np.clip(inputs[wanted, 0] + correction, 0, inputs[wanted, 2]))
