@@ -10,16 +10,16 @@ import polars as pl
 from quality.findings import calibration, daylight
 from quality.findings.finding import Finding, day
 from quality.findings.gain import Axis
+from warehouse.analysis.samples import STREAM
 from warehouse.models import Inputs, model
 from warehouse.solar.arrays import Floats, Integers
 from warehouse.solar.earth import positions_km
 from warehouse.sources.series import GROUND
 from warehouse.store.store import Store
 
-_STREAM = ["station_id", "source", "product"]
 _NEIGHBOURS, _REACH_KM, _REACH_M = 6, 120.0, 700.0
 _SCHEMA = {
-    **dict.fromkeys((*_STREAM, "variable", "kind"), pl.String()),
+    **dict.fromkeys((*STREAM, "variable", "kind"), pl.String()),
     **dict.fromkeys(("start_date", "end_date"), pl.Date()),
     "size_pct": pl.Float64(),
     "evidence": pl.String(),
@@ -82,18 +82,16 @@ def findings(inputs: Inputs) -> pl.DataFrame:
         found[stream] += faults
         last_day[stream] = max(last, last_day.get(stream, last))
     rows = [
-        dict(zip(_STREAM, stream, strict=True))
-        | vars(each)
-        | {"ongoing": (last_day[stream] - each.end_date).days <= 45}
+        dict(zip(STREAM, stream, strict=True)) | vars(each) | {"ongoing": (last_day[stream] - each.end_date).days <= 45}
         for stream, faults in found.items()
         for each in faults
     ]
-    return pl.DataFrame(rows, schema=_SCHEMA).sort(*_STREAM, "start_date", "kind", "variable")
+    return pl.DataFrame(rows, schema=_SCHEMA).sort(*STREAM, "start_date", "kind", "variable")
 
 
 def _daylight(inputs: Inputs) -> Iterator[tuple[Stream, list[Finding], date]]:
-    slots = inputs.read("_sky_slots").partition_by(_STREAM, as_dict=True)
-    for stream, days in inputs.read("_day_shapes").partition_by(_STREAM, as_dict=True).items():
+    slots = inputs.read("_sky_slots").partition_by(STREAM, as_dict=True)
+    for stream, days in inputs.read("_day_shapes").partition_by(STREAM, as_dict=True).items():
         shifts = list(daylight.clock_shifts(days))
         # A wrong clock also darkens one end of the day.
         shadows = daylight.shadows(slots[stream]) if stream in slots else iter(())
@@ -107,8 +105,8 @@ class _Clearness:
     def __init__(self, frame: pl.LazyFrame, unit: str) -> None:
         self._unit = unit
         self.records: dict[str, dict[Stream, tuple[Integers, Floats]]] = defaultdict(dict)
-        rows = frame.filter(pl.col("kt") > 0).select(*_STREAM, "step", "kt").collect()
-        for stream, of_stream in rows.partition_by(_STREAM, as_dict=True).items():
+        rows = frame.filter(pl.col("kt") > 0).select(*STREAM, "step", "kt").collect()
+        for stream, of_stream in rows.partition_by(STREAM, as_dict=True).items():
             self.records[stream[0]][stream] = (of_stream["step"].to_numpy(), of_stream["kt"].to_numpy())
 
     def of(self, stream: Stream, near: list[str]) -> calibration.Records | None:

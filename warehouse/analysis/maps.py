@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from warehouse.models import Inputs, model
-from warehouse.solar.earth import positions_km
+from warehouse.solar import earth
 from warehouse.solar.kriging import krige
 from warehouse.sources.series import GROUND, conform
 
@@ -69,10 +69,7 @@ def _stations(inputs: Inputs, grid: pl.DataFrame) -> pl.DataFrame:
 
 
 def _nearest(known: pl.DataFrame, places: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
-    from scipy.spatial import KDTree
-
-    tree, queries = (positions_km(*frame["latitude", "longitude"].to_numpy().T) for frame in (known, places))
-    distance, at = KDTree(tree).query(queries)
+    distance, at = earth.nearest(*(frame["latitude", "longitude"].to_numpy() for frame in (known, places)))
     return pl.Series(distance), pl.Series(at)
 
 

@@ -5,8 +5,8 @@ import polars as pl
 
 from warehouse.analysis.samples import STREAM, STREAM_SCHEMA, folds_of
 from warehouse.models import Inputs, model
+from warehouse.solar import earth
 from warehouse.solar.angstrom import FALLBACK, FORMS
-from warehouse.solar.earth import positions_km
 from warehouse.store.store import Store
 
 _FEWEST_MONTHS = 12
@@ -69,10 +69,7 @@ def nearest_fit(store: Store) -> dict[str, list[str]]:
     fitted = stations.join(store.read("sunshine_fits"), on="station_id", how="semi", maintain_order="left")
     if fitted.is_empty():
         return {}
-    from scipy.spatial import KDTree
-
-    everywhere, known = (positions_km(*frame["latitude", "longitude"].to_numpy().T) for frame in (stations, fitted))
-    distance, nearest = KDTree(known).query(everywhere)
+    distance, nearest = earth.nearest(*(frame["latitude", "longitude"].to_numpy() for frame in (fitted, stations)))
     found = zip(stations["station_id"], fitted["station_id"].gather(nearest), distance, strict=True)
     own = {station: [station] for station in fitted["station_id"]}
     return {station: [other] for station, other, km in found if km <= _REACH_KM} | own

@@ -24,7 +24,6 @@ from warehouse.sources.series import (
     in_watts,
     months,
 )
-from warehouse.sources.stamps import MONTHS
 from warehouse.sources.table import Table
 
 _VALUE = re.compile(r"(ghi|dhi|dni)(.+)|sunshineh(?:day)?")
@@ -151,8 +150,7 @@ def _calendar(table: Table) -> tuple[Kind, Step, list[pl.Expr]]:
             "(with an offset), or 'date', or describe the file in a [[layout]]."
         )
     if "month" in table:
-        named = table.text("month").str.to_lowercase().str.slice(0, 3).replace_strict(MONTHS, default=None)
-        month = pl.lit(named if named.count() else table.numbers("month"))
+        month = pl.lit(table.months("month"))
         if "year" in table:
             return "dated", "month", months(pl.lit(table.numbers("year")), month)
         return "normals", "month", months(REFERENCE_YEAR, month)

@@ -14,7 +14,7 @@ from warehouse.errors import Refused
 from warehouse.solar.units import unit
 from warehouse.sources.document import Document
 from warehouse.sources.series import Point, Reading, Series, in_reference_year, in_watts, months
-from warehouse.sources.stamps import MONTHS, from_parts
+from warehouse.sources.stamps import from_parts
 from warehouse.sources.table import Table
 
 _TYPICAL = {"ghi": "G(h)", "dhi": "Gd(h)", "dni": "Gb(n)"}
@@ -121,8 +121,7 @@ def _reading(document: Document, table: Table, about: _About) -> Reading:
 
 
 def _monthly(document: Document, table: Table, about: _About) -> list[Series]:
-    named = table.text("month").str.to_lowercase().str.slice(0, 3).replace_strict(MONTHS, default=None)
-    month = pl.lit(named if named.count() else table.numbers("month"))
+    month = pl.lit(table.months("month"))
     columns = {"ghi": "H(h)_m", "dni": "Hb(n)_m", "optimal": "H(i_opt)_m", "chosen": "H(i)_m"}
     totals = {name: table.measurements(column) for name, column in columns.items() if column in table}
     if "Kd" in table and "ghi" in totals:

@@ -7,7 +7,7 @@ import polars as pl
 from warehouse.errors import Refused
 from warehouse.settings import DateOrder, Layout
 from warehouse.sources.numerals import grouping_implies, parse_numbers
-from warehouse.sources.stamps import parse_stamps, stated_order
+from warehouse.sources.stamps import MONTHS, parse_stamps, stated_order
 from warehouse.sources.text import fold
 
 #: What loggers and providers write for "no value". No irradiance is near them.
@@ -84,6 +84,11 @@ class Table:
 
     def dates(self, column: Column, usual: DateOrder | None = None) -> pl.Series:
         return self.stamps(column, usual)["stamp"].dt.date()
+
+    def months(self, column: Column) -> pl.Series:
+        """Months' numbers, from their names or as written."""
+        named = self.text(column).str.to_lowercase().str.slice(0, 3).replace_strict(MONTHS, default=None)
+        return named if named.count() else self.numbers(column)
 
     def keep(self, mask: pl.Series) -> None:
         """Set aside rows that are no data by the format's own rules, such as a legend or a year's total."""
