@@ -19,6 +19,7 @@ from warehouse.terrain import of_home
 _MADE_BY = {
     "_values": "observations",
     "_streams": "observations",
+    "_day_sums": "observations",
     "batches": "observations",
     "horizons": "stations",
     "_counts": "stations",

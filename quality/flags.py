@@ -1,4 +1,4 @@
-"""Flags on values. Each test gives true (failed), false (passed) or null (not tested) for every row.
+"""Flags on values. Each test says which rows it applies to, and which of those fail it.
 
 Limits apply to every source. The other tests look for a sensor's faults, so they apply to dated ground
 values only. docs/quality.md gives each threshold and its source.
@@ -6,109 +6,145 @@ values only. docs/quality.md gives each threshold and its source.
 
 import math
 from collections.abc import Sequence
+from datetime import date
 
+import numpy as np
 import polars as pl
 
-from quality import limits, runs
-from quality.limits import COS_ZENITH, IS_INTERVAL
+from quality import runs
+from quality.limits import Limits
+from warehouse.ingest.rows import Rows
 from warehouse.settings import Exclusion
-from warehouse.sources.series import GROUND, VARIABLES
+from warehouse.solar.arrays import Floats, Mask
+from warehouse.sources.series import GROUND
 from warehouse.store.flag_bits import bit
 
-Tests = dict[str, pl.Expr]
-
 _COMPONENTS = ("ghi", "dhi", "dni")
-_GHI, _DHI, _DNI = map(pl.col, _COMPONENTS)
-_MEASURED = pl.col("is_measured")
-_HIGH_SUN = COS_ZENITH > math.cos(math.radians(75))
-#: Mean DNI times the mean cosine is the beam only while the sun's height changes little beside itself.
-_BRIEF = (pl.col("hours") <= 0.34) | ((pl.col("hours") <= 1.001) & (COS_ZENITH > 0.2))
+_HIGH_SUN = math.cos(math.radians(75))
+#: A value with one of these is known to be wrong, so it does not condemn the other components.
+_OWN_FAULTS = ("impossible", "superseded", "excluded", "stuck", "interpolated", "daytime_zero")
 
 
-def flagged(rows: pl.DataFrame, exclusions: Sequence[Exclusion] = ()) -> pl.DataFrame:
-    """`rows`, in order of stream and time, with the masks `<variable>_failed` and `<variable>_tested`.
+class Flags:
+    """One variable's masks. A row with no value is neither tested nor failed."""
 
-    Exclusions need the columns `station_id` and `source`.
-    """
-    present = [variable for variable in VARIABLES if rows[variable].count()]
-    previous_end = pl.col("end").shift() + pl.duration(
-        minutes=pl.when(IS_INTERVAL).then(pl.col("hours") * 30).otherwise(90)
-    )
-    follows = (pl.col("stream") == pl.col("stream").shift()) & (pl.col("start") <= previous_end)
-    rows = rows.with_columns(limits.STEEP, follows=follows.fill_null(False))
-    rows = rows.with_columns(limits.impossible(variable).alias(f"{variable}_impossible") for variable in present)
+    def __init__(self, value: Floats) -> None:
+        self.has_value = ~np.isnan(value)
+        self.tested = np.zeros(len(value), np.uint16)
+        self.failed = np.zeros(len(value), np.uint16)
 
-    tests = {variable: _alone(rows, variable, exclusions) for variable in present}
-    if "ghi" in present:
-        _add_comparisons(rows, tests)
-    masks = []
-    for variable in VARIABLES:
-        has_value, of_variable = pl.col(variable).is_not_null(), tests.get(variable, {}).items()
-        failed = [(name, result.fill_null(False)) for name, result in of_variable]
-        tested = [(name, result.is_not_null()) for name, result in of_variable]
-        for kind, results in (("failed", failed), ("tested", tested)):
-            bits = (result.cast(pl.UInt16) * pl.lit(bit(name), pl.UInt16) for name, result in results)
-            masks.append(pl.when(has_value).then(sum(bits, pl.lit(0, pl.UInt16))).alias(f"{variable}_{kind}"))
-    return rows.lazy().with_columns(masks).collect(engine="in-memory")
+    def add(self, name: str, fails: Mask, applies: Mask | None = None) -> None:
+        applies = self.has_value if applies is None else applies & self.has_value
+        for mask, rows in ((self.tested, applies), (self.failed, fails & applies)):
+            if rows.any():
+                mask |= rows * np.uint16(bit(name))
+
+    def without(self, *names: str) -> Mask:
+        """The values that failed none of these tests."""
+        return np.asarray(self.has_value & (self.failed & sum(map(bit, names)) == 0))
 
 
-def _alone(rows: pl.DataFrame, variable: str, exclusions: Sequence[Exclusion]) -> Tests:
-    """The tests that need no other variable."""
-    tests = {"impossible": pl.col(f"{variable}_impossible"), "superseded": pl.col(f"{variable}_superseded")}
-    if periods := [_within(each) for each in exclusions if variable in each.variables]:
-        tests["excluded"] = pl.when(pl.any_horizontal(periods)).then(True)
-    if variable in _COMPONENTS:
-        tests["rare"] = pl.when(pl.col("is_ground")).then(limits.rare(variable))
-    if variable != "sunshine" and rows["is_measured"].any():
-        stuck, interpolated = runs.stuck_and_interpolated(rows, variable)
-        testable = _MEASURED & (pl.col("hours") < 48) & (pl.col("sunlit") > 0)
-        tests["stuck"] = pl.when(testable).then(pl.lit(stuck))
-        tests["interpolated"] = pl.when(testable).then(pl.lit(interpolated))
-        # Even the darkest cloud lets some light through. Only the beam can be nil, unless global is too.
-        light = _GHI.abs() + _DNI.abs() if variable == "dni" else pl.col(variable)
-        sun_up = COS_ZENITH > pl.when(IS_INTERVAL).then(0.12).otherwise(0.02)
-        tests["daytime_zero"] = pl.when(_MEASURED & sun_up).then(light <= 0)
-    return tests
+def flagged(rows: Rows, exclusions: Sequence[Exclusion] = ()) -> dict[str, Flags]:
+    """The flags of each variable that has values. Rows are in order of stream and time."""
+    flags, limits = {name: Flags(value) for name, value in rows.values.items()}, Limits(rows)
+    is_ground = rows.about(rows.placements["is_ground"])
+    for variable, own in flags.items():
+        own.add("impossible", limits.impossible(variable))
+        if variable in _COMPONENTS:
+            own.add("rare", limits.rare(variable), is_ground)
+        if f"{variable}_superseded" in rows.frame:
+            superseded = rows.frame[f"{variable}_superseded"].to_numpy()
+            own.add("superseded", superseded, superseded)
+    for exclusion in exclusions:
+        excluded = _within(rows, exclusion)
+        for variable in flags.keys() & exclusion.variables:
+            flags[variable].add("excluded", excluded, excluded)
+
+    measured = is_ground & rows.about(rows.placements["is_dated"])
+    if measured.any():
+        follows = _follows(rows)
+        _add_dead_sensors(rows, flags, measured, follows)
+        if "ghi" in flags:
+            tracking = _add_trackers(rows, flags, measured, follows)
+            _add_comparisons(rows, flags, measured, tracking)
+    return flags
 
 
-def _within(exclusion: Exclusion) -> pl.Expr:
+def _within(rows: Rows, exclusion: Exclusion) -> Mask:
     """A month's value is excluded if any of its days is. Values with no year go only with the whole record."""
     sources = [exclusion.source] if exclusion.source else list(GROUND)
-    last_day = pl.col("date") + pl.duration(days=((pl.col("hours") / 24).round().clip(1) - 1).cast(pl.Int32))
-    within = (pl.col("station_id") == exclusion.station) & pl.col("source").is_in(sources)
+    concerned = (pl.col("station_id") == exclusion.station) & pl.col("source").is_in(sources)
+    if exclusion.start or exclusion.end:
+        concerned &= pl.col("is_dated")
+    within, epoch = rows.about(rows.placements.select(concerned).to_series()), date(1970, 1, 1)
     if exclusion.start:
-        within &= pl.col("is_dated") & (last_day >= exclusion.start)
+        within &= rows.date + np.maximum(np.round(rows.hours / 24), 1) > (exclusion.start - epoch).days
     if exclusion.end:
-        within &= pl.col("is_dated") & (pl.col("date") <= exclusion.end)
+        within &= rows.date <= (exclusion.end - epoch).days
     return within
 
 
-def _add_comparisons(rows: pl.DataFrame, tests: dict[str, Tests]) -> None:
-    """Components against each other. A value known to be wrong does not condemn the others."""
+def _follows(rows: Rows) -> Mask:
+    """Whether each row comes straight after the one before it."""
+    stream, start, end = rows.about(rows.placements["stream"]), rows.start_us, rows.end_us
+    slack = (end - start)[1:] // 2 if rows.is_interval else 90 * 60_000_000
+    return np.append(False, (stream[1:] == stream[:-1]) & (start[1:] - end[:-1] <= slack))
 
-    def usable(*variables: str) -> pl.Expr:
-        faults = ("impossible", "superseded", "excluded", "stuck", "interpolated", "daytime_zero")
-        known = [tests[v][name].fill_null(False) for v in variables for name in faults if name in tests[v]]
-        return _MEASURED & ~pl.any_horizontal(known)
 
-    # Global is within 15 % of a clear sky's, yet the beam is missing, or the diffuse sensor sees it.
-    clear = pl.when(IS_INTERVAL).then(0.78 * COS_ZENITH**0.15).otherwise(0.75) * pl.col("toa_w_m2")
-    bright = (_GHI > 0.85 * clear) & ~pl.col("ghi_impossible")
-    high = _MEASURED & (COS_ZENITH > pl.when(IS_INTERVAL).then(0.17).otherwise(0.05)) & _GHI.is_not_null()
-    symptoms = {"dhi": _DHI > 0.92 * _GHI, "dni": _DNI < 10}
-    tracking = pl.lit(True)
-    for variable in symptoms.keys() & tests.keys():
-        off = pl.lit(runs.lasting(rows, high & bright & symptoms[variable], hours=0.5))
-        tests[variable]["tracker_off"] = pl.when(high).then(off)
+def _add_dead_sensors(rows: Rows, flags: dict[str, Flags], measured: Mask, follows: Mask) -> None:
+    by_day = measured & (rows.hours < 48) & rows.sun_is_up
+    well_up = measured & (rows.sun.cos_zenith > (0.12 if rows.is_interval else 0.02))
+    for variable in flags.keys() - {"sunshine"}:
+        own, value = flags[variable], rows.values[variable]
+        stuck, interpolated = runs.stuck_and_interpolated(value, rows.hours, follows, is_diffuse=variable == "dhi")
+        own.add("stuck", stuck, by_day)
+        own.add("interpolated", interpolated, by_day)
+        # Even the darkest cloud lets some light through. Only the beam can be nil, unless global is too.
+        if variable != "dni":
+            own.add("daytime_zero", value <= 0, well_up)
+        elif "ghi" in flags:
+            own.add("daytime_zero", (value == 0) & (rows.values["ghi"] == 0), well_up & flags["ghi"].has_value)
+
+
+def _add_trackers(rows: Rows, flags: dict[str, Flags], measured: Mask, follows: Mask) -> Mask:
+    """Global is within 15 % of a clear sky's, yet the beam is missing, or the diffuse sensor sees it.
+
+    Returns the rows in which neither lasts.
+    """
+    ghi, cosine = rows.values["ghi"], rows.sun.cos_zenith
+    high = measured & (cosine > (0.17 if rows.is_interval else 0.05)) & flags["ghi"].has_value
+    tracking = np.ones(len(rows), dtype=bool)
+    for variable in flags.keys() & {"dhi", "dni"}:
+        value = rows.values[variable]
+        symptom = value > 0.92 * ghi if variable == "dhi" else value < 10
+        at = np.flatnonzero(symptom & high & flags["ghi"].without("impossible"))
+        clear = (0.78 * cosine[at] ** 0.15 if rows.is_interval else 0.75) * rows.toa_w_m2[at]
+        off = runs.lasting(at[ghi[at] > 0.85 * clear], rows.hours, follows, at_least_h=0.5)
+        flags[variable].add("tracker_off", off, high)
         tracking &= ~off
+    return tracking
 
-    if "dhi" in tests:
-        most = pl.when(_HIGH_SUN | ~IS_INTERVAL).then(1.05).otherwise(1.10)
-        domain = usable("ghi", "dhi") & (_GHI >= pl.when(IS_INTERVAL).then(50).otherwise(10))
-        tests["ghi"]["diffuse_ratio"] = tests["dhi"]["diffuse_ratio"] = pl.when(domain).then(_DHI / _GHI >= most)
-    if "dhi" in tests and "dni" in tests:
-        summed = _DHI + _DNI * COS_ZENITH
-        open_by = (_GHI / summed - 1).abs() >= pl.when(_HIGH_SUN).then(0.08).otherwise(0.15)
-        domain = usable(*_COMPONENTS) & _BRIEF & (summed >= 50)
-        tests["dhi"]["closure"] = tests["dni"]["closure"] = pl.when(domain).then(open_by)
-        tests["ghi"]["closure"] = pl.when(domain & tracking).then(open_by)
+
+def _add_comparisons(rows: Rows, flags: dict[str, Flags], measured: Mask, tracking: Mask) -> None:
+    """The components against each other."""
+    if "dhi" not in flags:
+        return
+    ghi, dhi, cosine = rows.values["ghi"], rows.values["dhi"], rows.sun.cos_zenith
+    usable = measured & flags["ghi"].without(*_OWN_FAULTS) & flags["dhi"].without(*_OWN_FAULTS)
+    high_sun = cosine > _HIGH_SUN
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = dhi / ghi
+        too_diffuse = (ratio >= 1.10) | ((ratio >= 1.05) & high_sun) if rows.is_interval else ratio >= 1.05
+        for variable in ("ghi", "dhi"):
+            flags[variable].add("diffuse_ratio", too_diffuse, usable & (ghi >= (50 if rows.is_interval else 10)))
+        if "dni" not in flags:
+            return
+        summed = dhi + rows.values["dni"] * cosine
+        gap = np.abs(ghi / summed - 1)
+    is_open = (gap >= 0.15) | ((gap >= 0.08) & high_sun)
+    # Mean DNI times the mean cosine is the beam only while the sun's height changes little beside itself.
+    brief = (rows.hours <= 0.34) | ((rows.hours <= 1.001) & (cosine > 0.2))
+    usable &= flags["dni"].without(*_OWN_FAULTS) & brief & (summed >= 50)
+    flags["ghi"].add("closure", is_open, usable & tracking)
+    for variable in ("dhi", "dni"):
+        flags[variable].add("closure", is_open, usable)

@@ -1,17 +1,13 @@
-"""What irradiance is physically possible, as expressions on rows that have their sun.
+"""What irradiance is physically possible.
 
 Intervals shorter than a day take BSRN's limits (Long and Dutton, 2002; Long and Shi, 2008), with the
 interval's mean cosine of the zenith angle. Days and longer are held under the extraterrestrial energy.
 """
 
-import polars as pl
+import numpy as np
 
-_NORMAL, _TOA, _SUNLIT = pl.col("normal_w_m2"), pl.col("toa_w_m2"), pl.col("sunlit")
-COS_ZENITH = _TOA / _NORMAL
-IS_INTERVAL = pl.col("is_interval")
-_STEEP = pl.col("steep")
-#: The column that the limits need beside the sun's. It is costly, so it is computed once.
-STEEP = (COS_ZENITH**1.2).alias("steep")
+from warehouse.ingest.rows import Rows
+from warehouse.solar.arrays import Floats, Mask
 
 #: Shares of the ceiling.
 _MOST_OF_DAY = {"ghi": 0.9, "dhi": 0.65, "dni": 0.85}
@@ -21,44 +17,58 @@ _MOST_OF_MONTH = {"ghi": 0.85, "dhi": 0.55, "dni": 0.8}
 _DAY_SLACK = 3.0
 
 
-def ceiling(variable: str) -> pl.Expr:
-    """The most that the sun could give over the interval: W/m², or hours of sunshine."""
-    if variable == "sunshine":
-        return _SUNLIT * pl.col("hours")
-    return _TOA if variable in ("ghi", "dhi") else _NORMAL * _SUNLIT
+class Limits:
+    """The limits for some rows. A row that has no value is within them."""
 
+    def __init__(self, rows: Rows) -> None:
+        self._rows = rows
+        # BSRN's limits go with cos(zenith) ** 1.2. Single precision is ample, and zero would take a slow path.
+        self._fifth_root = np.maximum(rows.sun.cos_zenith.astype(np.float32), 1e-35) ** 0.2
+        self._steep: Floats = rows.toa_w_m2 * self._fifth_root
 
-def highest_possible(variable: str) -> pl.Expr:
-    if variable == "sunshine":  # refraction and rounding lengthen a day by up to half an hour
-        return ceiling(variable) + pl.when(IS_INTERVAL).then(0.25).otherwise(pl.col("hours") / 48)
-    short = {
-        "ghi": 1.5 * _NORMAL * _STEEP + 100,
-        "dhi": 0.95 * _NORMAL * _STEEP + 50,
-        "dni": _NORMAL,
-        "gti": pl.when(_SUNLIT > 0).then(1.5 * _NORMAL).otherwise(0) + 100,
-    }[variable]
-    return pl.when(IS_INTERVAL).then(short).otherwise(ceiling(variable) + _DAY_SLACK)
+    def ceiling(self, variable: str) -> Floats:
+        """The most that the sun could give over the interval: W/m², or hours of sunshine."""
+        rows = self._rows
+        if variable == "sunshine":
+            return rows.sun.sunlit * rows.hours
+        return rows.toa_w_m2 if variable in ("ghi", "dhi") else rows.sun.normal_w_m2 * rows.sun.sunlit
 
+    def impossible(self, variable: str) -> Mask:
+        value = self._rows.values[variable]
+        too_low = value <= -4 if self._rows.is_interval and variable != "sunshine" else value < 0
+        return too_low | (value >= self._highest_possible(variable))
 
-def impossible(variable: str) -> pl.Expr:
-    """Null where there is no value."""
-    value = pl.col(variable)
-    too_low = value < 0 if variable == "sunshine" else pl.when(IS_INTERVAL).then(value <= -4).otherwise(value < 0)
-    return too_low | (value >= highest_possible(variable))
+    def _highest_possible(self, variable: str) -> Floats:
+        rows = self._rows
+        if variable == "sunshine":  # refraction and rounding lengthen a day by up to half an hour
+            return self.ceiling(variable) + (0.25 if rows.is_interval else rows.hours / 48)
+        if not rows.is_interval:
+            return self.ceiling(variable) + _DAY_SLACK
+        match variable:
+            case "ghi":
+                return 1.5 * self._steep + 100
+            case "dhi":
+                return 0.95 * self._steep + 50
+            case "dni":
+                return rows.sun.normal_w_m2
+            case _:
+                return 1.5 * rows.sun.normal_w_m2 * rows.sun_is_up + 100
 
-
-def rare(variable: str) -> pl.Expr:
-    """BSRN's extremely rare limits; for days and months, clearness beyond any seen at a sound station."""
-    value = pl.col(variable)
-    short = {
-        "ghi": 1.2 * _NORMAL * _STEEP + 50,
-        "dhi": 0.75 * _NORMAL * _STEEP + 30,
-        "dni": 0.95 * _NORMAL * _STEEP / COS_ZENITH.clip(1e-9) + 10,
-    }[variable]
-    is_day = pl.col("hours") < 48
-    most = pl.when(is_day).then(_MOST_OF_DAY[variable]).otherwise(_MOST_OF_MONTH[variable])
-    too_dull = pl.lit(False)
-    if variable == "ghi":
-        too_dull = value < pl.when(is_day).then(0.01).otherwise(0.08) * (_TOA - _DAY_SLACK)
-    long = too_dull | (value > most * ceiling(variable) + _DAY_SLACK)
-    return pl.when(IS_INTERVAL).then((value <= -2) | (value >= short)).otherwise(long)
+    def rare(self, variable: str) -> Mask:
+        """BSRN's extremely rare limits; for days and months, clearness beyond any seen at a sound station."""
+        rows, value = self._rows, self._rows.values[variable]
+        if rows.is_interval:
+            match variable:
+                case "ghi":
+                    most = 1.2 * self._steep + 50
+                case "dhi":
+                    most = 0.75 * self._steep + 30
+                case _:
+                    most = 0.95 * rows.sun.normal_w_m2 * self._fifth_root + 10
+            return (value <= -2) | (value >= most)
+        is_day = rows.hours < 48
+        share = np.where(is_day, _MOST_OF_DAY[variable], _MOST_OF_MONTH[variable])
+        rare = value > share * self.ceiling(variable) + _DAY_SLACK
+        if variable == "ghi":
+            rare |= value < np.where(is_day, 0.01, 0.08) * (rows.toa_w_m2 - _DAY_SLACK)
+        return rare

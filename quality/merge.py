@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from warehouse.solar.arrays import Floats, Mask
+from warehouse.ingest.rows import numbers
+from warehouse.solar.arrays import Floats, Integers, Mask, run_starts
 from warehouse.sources.series import VARIABLES
 
 #: An interval gives way once later ones cover this much of it. Less is a clock's jitter.
@@ -11,64 +12,64 @@ _OVERLAP_SHARE = 0.05
 _WITH_VARIABLE = {"ghi_sd": "ghi", "dhi_sd": "dhi", "dni_sd": "dni"}
 
 
-def merged(rows: pl.DataFrame) -> pl.DataFrame:
-    """Rows in order of `stream` and time, one for each interval, with `<variable>_superseded`.
+def merged(rows: pl.DataFrame, streams: Integers, is_interval: bool) -> pl.DataFrame:
+    """Rows in order of stream and time, one for each interval. `streams` has each placement's, and ascends.
 
-    `rank` orders the files. It becomes the rank of the latest file that gives the row a value, and
-    `other_ranks` lists the other files that give it one.
+    `placement` orders the files. It becomes the latest that gives the row a value. Where any overlap,
+    `others` lists the other placements that give it one, and `<variable>_superseded` is added.
     """
-    slot = pl.when("is_interval").then("start").otherwise(pl.col("date").cast(pl.Datetime("us")))
-    rows = rows.with_columns(slot=slot, span=pl.when("is_interval").then("hours").otherwise(0.0))
-    stream, before = pl.col("stream"), pl.col("stream").shift()
-    ascending = ((stream > before) | ((stream == before) & (pl.col("slot") > pl.col("slot").shift()))).all()
-    rows = rows.with_columns(other_ranks=pl.lit(None, pl.List(pl.UInt32)))
-    if not rows.select(ascending).item():
-        rows = _one_per_interval(rows.sort("stream", "slot", "span", "rank", maintain_order=True))
-    return _with_superseded(rows.drop("slot", "span"))
+    placement = rows["placement"].to_numpy()
+    runs = run_starts(placement)[1:]
+    begin = numbers(rows["start" if is_interval else "date"])
+    end = numbers(rows["end"]) if is_interval else begin + 1
+    clash = begin[1:] < end[:-1]
+    clash[runs - 1] &= streams[placement[runs]] == streams[placement[runs - 1]]
+    if not clash.any():
+        return rows
+    rows = rows.with_columns(stream=streams[placement], others=pl.lit(None, pl.List(pl.UInt32)))
+    keys = ["stream", "start", "end"] if is_interval else ["stream", "date"]
+    rows = _one_per_interval(rows.sort(*keys, "placement", maintain_order=True), keys)
+    return (_with_superseded(rows) if is_interval else rows).rechunk()
 
 
-def _one_per_interval(rows: pl.DataFrame) -> pl.DataFrame:
-    keys = ["stream", "slot", "span"]
+def _one_per_interval(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     like = [pl.all_horizontal(pl.col(key) == pl.col(key).shift(by) for key in keys).fill_null(False) for by in (1, -1)]
     repeated = rows.select(like[0] | like[1]).to_series()
     if not repeated.any():
         return rows
-    values = [*VARIABLES, "years"]
-    givers = [pl.col("rank").filter(pl.col(name).is_not_null()).last().alias(f"{name}_rank") for name in VARIABLES]
-    ranks = pl.concat_list(f"{name}_rank" for name in VARIABLES).list.drop_nulls().list.unique().list.sort()
+    variables = [name for name in VARIABLES if name in rows]
+    deviations = {sd: name for sd, name in _WITH_VARIABLE.items() if sd in rows and name in rows}
+    values = [name for name in (*variables, "years") if name in rows]
+    givers = [pl.col("placement").filter(pl.col(name).is_not_null()).last().alias(f"{name}_by") for name in variables]
+    given_by = pl.concat_list(f"{name}_by" for name in variables).list.drop_nulls().list.unique().list.sort()
     winners = (
         rows.filter(repeated)
         .group_by(keys)
         .agg(
             pl.col(values).drop_nulls().last(),
-            *(pl.col(sd).filter(pl.col(name).is_not_null()).last() for sd, name in _WITH_VARIABLE.items()),
-            pl.exclude(*keys, *values, *_WITH_VARIABLE).last(),
+            *(pl.col(sd).filter(pl.col(name).is_not_null()).last() for sd, name in deviations.items()),
+            pl.exclude(*keys, *values, *deviations).last(),
             *givers,
         )
-        .with_columns(other_ranks=ranks.list.set_difference(pl.concat_list("rank")))
+        .with_columns(others=given_by.list.set_difference(pl.concat_list("placement")))
     )
     return pl.concat([rows.filter(~repeated), winners.select(rows.columns)]).sort(keys)
 
 
 def _with_superseded(rows: pl.DataFrame) -> pl.DataFrame:
     """Mark values that a later file covers with other intervals, as when hours replace minutes."""
-    rows = rows.with_columns(pl.lit(None, pl.Boolean).alias(f"{name}_superseded") for name in VARIABLES)
-    follows = pl.col("is_interval") & (pl.col("stream") == pl.col("stream").shift())
-    overlapping = rows.select("stream", "date", "is_interval", "start", "end").filter(
-        follows & (pl.col("start") < pl.col("end").shift())
-    )
+    stream = pl.col("stream")
+    overlapping = rows.select(stream.filter((stream == stream.shift()) & (pl.col("start") < pl.col("end").shift())))
     if overlapping.is_empty():
         return rows
-    columns = {name: np.zeros(rows.height, dtype=bool) for name in VARIABLES}
-    involved = rows.with_row_index("row").filter(pl.col("stream").is_in(overlapping["stream"].unique().implode()))
+    columns = {name: np.zeros(rows.height, dtype=bool) for name in VARIABLES if name in rows}
+    involved = rows.with_row_index("row").filter(stream.is_in(overlapping["stream"].unique().implode()))
     for of_stream in involved.partition_by("stream"):
         for name, superseded in columns.items():
             some = of_stream.drop_nulls(name)
-            start, end = (some[edge].to_physical().to_numpy() / 1e6 for edge in ("start", "end"))
-            superseded[some["row"].to_numpy()] = _covered_by_later(start, end, some["rank"].to_numpy())
-    return rows.with_columns(
-        pl.Series(f"{name}_superseded", mask).replace(False, None) for name, mask in columns.items()
-    )
+            start, end = (numbers(some[edge]) / 1e6 for edge in ("start", "end"))
+            superseded[some["row"].to_numpy()] = _covered_by_later(start, end, some["placement"].to_numpy())
+    return rows.with_columns(pl.Series(f"{name}_superseded", mask) for name, mask in columns.items())
 
 
 def _covered_by_later(start: Floats, end: Floats, rank: Floats) -> Mask:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import polars as pl
 
-from quality import limits
-from warehouse.ingest.rows import SLICE_ROWS, load, sliced
+from quality.limits import Limits
+from warehouse.ingest.rows import Rows, numbers
+from warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
 from warehouse.models import grouped
-from warehouse.sources.series import VARIABLES
+from warehouse.solar.arrays import Mask
+from warehouse.sources.series import VARIABLES, conform
 from warehouse.store.keys import key_of
 from warehouse.store.store import Store
 from warehouse.workers import run_each
@@ -16,6 +19,7 @@ from warehouse.workers import run_each
 _NIGHT_W_M2 = 20.0
 #: Added to the total, so that one stray value in a file of nights is not "daylight at night".
 _NIGHT_SLACK_WH_M2 = 500.0
+_NEVER = np.iinfo(np.int64).max
 
 PROFILE = {
     "staged": pl.String(),  # the series at its station
@@ -34,6 +38,13 @@ PROFILE = {
     "usual_clearness": pl.Float64(),  # its 70th percentile
     "step_hours": pl.Float64(),
 }
+_DAYS = {
+    **dict.fromkeys(("values", "sunlit_values", "impossible", "conflicts"), pl.Int64()),
+    **dict.fromkeys(("energy", "night_energy", "clearness", "step_hours"), pl.Float64()),
+    "placement": pl.UInt32(),
+    "variable": pl.Enum(VARIABLES),
+    "first_conflict": pl.Datetime("us"),
+}
 
 
 def placed(store: Store) -> pl.DataFrame:
@@ -42,7 +53,7 @@ def placed(store: Store) -> pl.DataFrame:
     readings = store.table("_raw").owner_keys
     key = pl.concat_str(pl.col("file").replace_strict(readings, default=""), "latitude", "longitude", separator=" ")
     staged = pl.concat_str("series", "station_id", separator=" ")
-    return placements.with_columns(staged=staged, key=key).with_row_index("placement")
+    return placements.with_columns(staged=staged, key=key)
 
 
 def stage(store: Store, source: str) -> None:
@@ -61,13 +72,15 @@ def stage(store: Store, source: str) -> None:
 
 
 def _profile(store: Store, placements: pl.DataFrame) -> pl.DataFrame:
-    days = pl.concat(day for some in sliced(placements) for day in _days(load(store, some)))
+    found = [day for some in sliced(placements) for day in _days(load(store, some), some)]
+    days = pl.concat([pl.DataFrame(schema=_DAYS), *found])
     judged = pl.col("clearness").is_not_null()
     return (
-        days.group_by("placement", "variable")
+        days.filter(pl.col("values") > 0)
+        .group_by("placement", "variable")
         .agg(
             pl.col("values", "conflicts").sum(),
-            pl.col("first_conflict").min(),
+            first_conflict=pl.col("first_conflict").filter(pl.col("conflicts") > 0).min(),
             impossible_share=(pl.col("impossible").sum() / pl.col("sunlit_values").sum()).fill_nan(0),
             night_share=pl.col("night_energy").sum() / (pl.col("energy").sum() + _NIGHT_SLACK_WH_M2),
             days=(pl.col("step_hours") / 24).round().clip(1).filter(judged).sum(),
@@ -75,49 +88,52 @@ def _profile(store: Store, placements: pl.DataFrame) -> pl.DataFrame:
             usual_clearness=pl.col("clearness").quantile(0.7, "lower"),
             step_hours=pl.col("step_hours").median(),
         )
-        .join(placements, on="placement")
-        .sort("staged", "variable")
+        .join(placements.with_row_index("placement"), on="placement")
         .select(pl.col(name).cast(dtype) for name, dtype in PROFILE.items())
+        .sort("staged", "variable")
     )
 
 
-def _days(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """Sums for each placement, variable and day."""
-    same = pl.col("placement") == pl.col("placement").shift()
-    slot = pl.when(limits.IS_INTERVAL).then("start").otherwise(pl.col("date").cast(pl.Datetime("us")))
-    in_order = rows.select(
-        (~same | (slot > slot.shift())).all() & (pl.col("placement").rle_id().max() < pl.col("placement").n_unique())
-    ).item()
-    rows = rows.with_columns(limits.STEEP)
-    present = [variable for variable in VARIABLES if rows[variable].count()]
-    for variable in present or ["ghi"]:
-        value, hours, sunlit = pl.col(variable), pl.col("hours"), pl.col("sunlit") > 0
-        some = rows.lazy().drop_nulls(variable).with_columns(conflict=False)
+def _days(frame: pl.DataFrame, some: Slice) -> Iterator[pl.DataFrame]:
+    """Sums for each placement, variable and day. Of the values for one interval, the first counts."""
+    placement, slot = (numbers(frame[name]) for name in ("placement", "start" if some.is_interval else "date"))
+    in_order = ((slot[1:] > slot[:-1]) | (placement[1:] != placement[:-1])).all()
+    if not in_order:
+        frame = frame.sort("placement", "date", "start", maintain_order=True)
+    rows = Rows(frame, some.placements, some.is_interval, within="placement")
+    limits, day_toa = Limits(rows), rows.sun_of_days.toa_w_m2
+    for variable, value in rows.values.items():
+        counted = ~np.isnan(value)
+        columns = {"placement": rows.placement[rows.days], "step_hours": rows.hours[rows.days]}
         if not in_order:
-            differs = (value.max() - value.min() > 1e-9 * value.abs().max()).over("placement", slot, hours)
-            some = some.with_columns(conflict=differs).filter(pl.struct("placement", slot, hours).is_first_distinct())
-        weight = pl.lit(1.0) if variable == "sunshine" else hours
-        ceiling = (limits.ceiling(variable) * weight).sum()
-        covered = (pl.col("toa_w_m2") * hours).sum() / (pl.col("day_toa_w_m2").first() * 24)
-        # Twilight makes a ratio meaningless where the sun barely rises.
-        bright = pl.col("day_toa_w_m2").first() > 25
+            counted, conflict = _repeats(frame, variable, some.is_interval)
+            start = np.minimum.reduceat(np.where(conflict, rows.start_us, _NEVER), rows.days)
+            columns |= {"conflicts": rows.count_by_day(conflict), "first_conflict": start}
+        hours, by_day = rows.hours * counted, counted & rows.sun_is_up
+        weight = counted if variable == "sunshine" else hours
+        value = np.fmax(value, 0)
         energy = value.clip(0, 1500) * hours
-        yield (
-            some.with_columns(
-                impossible=limits.impossible(variable) & sunlit,
-                night_energy=pl.when(~sunlit & limits.IS_INTERVAL & (value > _NIGHT_W_M2)).then(energy),
-            )
-            .group_by("placement", "date")
-            .agg(
-                pl.col("impossible", "night_energy").sum(),
-                values=pl.len(),
-                sunlit_values=sunlit.sum(),
-                conflicts=pl.col("conflict").sum(),
-                first_conflict=pl.when("conflict").then("start").min(),
-                energy=energy.sum(),
-                clearness=pl.when(bright & (covered >= 0.5)).then((value.clip(0) * weight).sum() / ceiling),
-                step_hours=hours.first(),
-            )
-            .with_columns(variable=pl.lit(variable))
-            .collect()
-        )
+        # Twilight makes a ratio meaningless where the sun barely rises.
+        judged = (day_toa > 25) & (rows.by_day(rows.toa_w_m2 * hours) >= 0.5 * 24 * day_toa)
+        ceiling = np.where(judged, rows.by_day(limits.ceiling(variable) * weight), np.nan)
+        columns |= {
+            "values": rows.count_by_day(counted),
+            "sunlit_values": rows.count_by_day(by_day),
+            "impossible": rows.count_by_day(limits.impossible(variable) & by_day),
+            "energy": rows.by_day(energy),
+            "clearness": rows.by_day(value * weight) / ceiling,
+        }
+        if some.is_interval and (at_night := ~rows.sun_is_up & (value > _NIGHT_W_M2)).any():
+            columns["night_energy"] = rows.by_day(energy * at_night)
+        name = pl.Series("variable", [variable], _DAYS["variable"]).new_from_index(0, len(rows.days))
+        yield conform(pl.DataFrame(columns, nan_to_null=True).hstack([name]), _DAYS)
+
+
+def _repeats(frame: pl.DataFrame, variable: str, is_interval: bool) -> tuple[Mask, Mask]:
+    """The first value for each interval, and those of them that a later one contradicts."""
+    value = pl.col(variable)
+    keys = ["placement", "start" if is_interval else "date", (pl.col("end") - pl.col("start")).alias("length")]
+    first = value.is_not_null() & pl.struct(*keys, value.is_null()).is_first_distinct()
+    differs = (value.max() - value.min() > 1e-9 * value.abs().max()).over(keys)
+    found = frame.select(first=first, conflict=(first & differs).fill_null(False))
+    return found["first"].to_numpy(), found["conflict"].to_numpy()

@@ -1,32 +1,35 @@
 """Publishing: the batches that passed, merged and flagged, station by station.
 
 A stream is one station's values from one source and product, of one kind and step, on one plane.
-`_streams` says what each is, and `_values` holds their rows.
+`_streams` says what each is, `_values` holds their rows, and `_day_sums` adds up those shorter than a day.
 """
 
 import math
 from collections.abc import Iterator
 
+import numpy as np
 import polars as pl
 
-from quality import limits
 from quality.batches import settle
-from quality.flags import flagged
+from quality.day_sums import DAY_SUMS, day_sums
+from quality.flags import Flags, flagged
 from quality.gate import BATCH
 from quality.merge import merged
 from quality.profile import placed
 from warehouse.errors import SolarlakeError
-from warehouse.ingest.rows import SLICE_ROWS, Slice, load, sliced
+from warehouse.ingest.rows import Rows
+from warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
 from warehouse.models import grouped
-from warehouse.sources.series import DEVIATIONS, GROUND, VARIABLES
+from warehouse.sources.series import DEVIATIONS, GROUND, VARIABLES, conform
 from warehouse.store.keys import key_of
 from warehouse.store.manifest import Part
-from warehouse.store.store import Store, write_part
+from warehouse.store.parts import write_part, write_series_part
+from warehouse.store.store import Store
 from warehouse.workers import run_each
 
 _STREAM = ["source", "product", "kind", "step", "tilt_deg", "azimuth_deg", "mounting"]
-_SUN = ["toa_w_m2", "sunlit", "day_toa_w_m2", "day_sunlit"]
-_MASKS = [f"{variable}_{mask}" for variable in VARIABLES for mask in ("failed", "tested")]
+_MEASURES = dict.fromkeys((*VARIABLES, *DEVIATIONS, "years"), pl.Float64())
+_MASKS = {f"{variable}_{mask}": pl.UInt16() for variable in VARIABLES for mask in ("failed", "tested")}
 
 
 def publish(store: Store) -> None:
@@ -34,11 +37,14 @@ def publish(store: Store) -> None:
     placements = (
         placed(store)
         .join(store.read("_passed"), on=[*BATCH, "source"], how="semi")
+        .with_columns(stream=pl.struct("station_id", *_STREAM).rank("dense").cast(pl.Int64))
         # Where they overlap, the nearer point wins, and then the later file.
-        .sort("station_id", -pl.col("distance_km").fill_null(0), "order", "member", "series")
-        .with_row_index("rank")
-        .with_columns(stream=pl.struct("station_id", *_STREAM).rank("dense").cast(pl.UInt32))
-        .with_columns(number=(pl.col("stream") - pl.col("stream").min().over("station_id")).cast(pl.Int32))
+        .sort("stream", -pl.col("distance_km").fill_null(0), "order", "member", "series")
+        .with_columns(
+            number=(pl.col("stream") - pl.col("stream").min().over("station_id")).cast(pl.Int32),
+            is_ground=pl.col("source").is_in(GROUND),
+            is_dated=pl.col("kind") == "dated",
+        )
     )
     stations = placements.group_by("station_id", maintain_order=True).agg(
         pl.concat_str("staged", "key").str.join(), pl.col("rows").sum()
@@ -57,53 +63,56 @@ def publish(store: Store) -> None:
     def of(stale: list[str]) -> pl.DataFrame:
         return placements.filter(pl.col("station_id").is_in(pl.Series(stale, dtype=pl.String).implode()))
 
+    sums: list[Part | pl.DataFrame] = [pl.DataFrame(schema=DAY_SUMS)]
+
     def values(stale: list[str]) -> Iterator[Part]:
         sizes = dict(stations.select("station_id", "rows").rows())
         groups = grouped({station: sizes[station] for station in stale}, SLICE_ROWS)
-        tasks = [task for group in groups for task in sliced(_numbered(of(group)))]
-        return run_each(store, _values, tasks, "Flagging values")
+        tasks = [task for group in groups for task in sliced(of(group))]
+        for part, summed in run_each(store, _publish_slice, tasks, "Flagging values"):
+            sums.extend(summed)
+            yield part
 
     def streams(stale: list[str]) -> list[pl.DataFrame]:
         found = of(stale).select("station_id", pl.col("number").alias("stream"), *_STREAM)
         return [found.unique().sort("station_id", "stream")]
 
     store.update("_values", keys, values, upstream=upstream)
+    store.update("_day_sums", keys, lambda _: sums, upstream=upstream)
     store.update("_streams", keys, streams, upstream=upstream)
 
 
-def _numbered(placements: pl.DataFrame) -> pl.DataFrame:
-    is_ground, is_dated = pl.col("source").is_in(GROUND), pl.col("kind") == "dated"
-    return placements.with_columns(
-        placement=pl.int_range(pl.len(), dtype=pl.UInt32),
-        is_ground=is_ground,
-        is_dated=is_dated,
-        is_measured=is_ground & is_dated,
-    )
-
-
-def _values(store: Store, task: Slice) -> Part:
+def _publish_slice(store: Store, task: Slice) -> tuple[Part, list[Part]]:
+    """A part of `_values`, and one of `_day_sums` if the rows are intervals."""
     placements = task.placements
-    exclusions = [each for each in store.settings.exclude if each.station in placements["station_id"]]
-    known = ["station_id", "is_ground", "is_measured", *(["source", "is_dated"] if exclusions else [])]
+    frame = merged(load(store, task), placements["stream"].to_numpy(), task.is_interval)
+    rows = Rows(frame, placements, task.is_interval, within="stream")
+    flags = flagged(rows, [each for each in store.settings.exclude if each.station in placements["station_id"]])
+    sums = [write_part(store.home, day_sums(rows, flags), "station_id")] if task.is_interval else []
+    return write_series_part(store.home, _values(rows, flags), "station_id"), sums
 
-    def looked_up(column: str) -> pl.Expr:
-        return pl.lit(placements[column]).gather(pl.col("rank")).alias(column)
 
-    rows = load(store, task).rename({"placement": "rank"}).with_columns(looked_up("stream"))
-    rows = flagged(merged(rows).with_columns(map(looked_up, known)), exclusions)
-    others = pl.lit(None, pl.String)
-    if rows["other_ranks"].count():
+def _values(rows: Rows, flags: dict[str, Flags]) -> pl.DataFrame:
+    frame, placements, sun = rows.frame, rows.placements, rows.sun
+    masks = [
+        pl.Series(f"{variable}_{name}", mask).scatter(np.flatnonzero(~own.has_value), None)
+        for variable, own in flags.items()
+        for name, mask in (("failed", own.failed), ("tested", own.tested))
+    ]
+    of_sun = {"toa_w_m2": rows.toa_w_m2, "sunlit": sun.sunlit, "cos_zenith": sun.cos_zenith}
+    of_sun["solar_hour"] = 12 + sun.hour_angle * (12 / math.pi)
+    others = pl.Series("other_sha256", dtype=pl.Enum([])).clear(len(rows))
+    if "others" in frame:
         hashes = pl.element().replace_strict(dict(enumerate(placements["sha256"])), return_dtype=pl.String)
-        others = pl.col("other_ranks").list.eval(hashes).list.sort().list.join(",").replace("", None)
-    values = rows.select(
-        "station_id",
-        looked_up("number").alias("stream"),
-        *("start", "end", "date", *VARIABLES, *DEVIATIONS, "years"),
-        pl.col(_SUN).cast(pl.Float32),
-        limits.COS_ZENITH.cast(pl.Float32).alias("cos_zenith"),
-        (12 + pl.col("hour_angle") * 12 / math.pi).cast(pl.Float32).alias("solar_hour"),
-        *_MASKS,
-        looked_up("sha256"),
-        other_sha256=others,
+        others = frame["others"].list.eval(hashes).list.sort().list.join(",").replace("", None).alias(others.name)
+    return pl.DataFrame(
+        [
+            rows.named(placements["station_id"]),
+            pl.Series("stream", rows.about(placements["number"])),
+            *(frame[name] for name in ("start", "end", "date")),
+            *conform(frame.hstack(masks), _MEASURES | _MASKS),
+            *(pl.Series(name, values.astype(np.float32)) for name, values in of_sun.items()),
+            rows.named(placements["sha256"]),
+            others,
+        ]
     )
-    return write_part(store.home, values, "station_id")

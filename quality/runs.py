@@ -1,9 +1,8 @@
-"""Tests on runs of consecutive values. Rows are in order of stream and time, and have `follows`."""
+"""Tests on runs of consecutive values. `follows` says whether a row comes straight after the one before it."""
 
 import numpy as np
-import polars as pl
 
-from warehouse.solar.arrays import Integers, Mask
+from warehouse.solar.arrays import Floats, Integers, Mask, ranges
 
 #: Below this a sensor is in the dark, where constant values are normal. W/m².
 _DARK = 5.0
@@ -17,49 +16,42 @@ def spans(mask: Mask) -> tuple[Integers, Integers]:
     return edges[::2], edges[1::2]
 
 
-def _marked(size: int, begin: Integers, end: Integers) -> pl.Series:
-    change = np.zeros(size + 1, dtype=np.int8)
-    change[begin] += 1
-    change[end] -= 1
-    return pl.Series(np.cumsum(change[:-1], dtype=np.int8) > 0)
+def _marked(size: int, rows: Integers) -> Mask:
+    mask = np.zeros(size, dtype=bool)
+    mask[rows] = True
+    return mask
 
 
-def lasting(rows: pl.DataFrame, condition: pl.Expr, hours: float) -> pl.Series:
-    """Where `condition` holds without a break for `hours` or more."""
-    holds = rows.select(condition.fill_null(False)).to_series().to_numpy()
-    if not holds.any():
-        return pl.Series(holds)
-    run = (~(pl.col("follows") & pl.col("holds").shift(fill_value=False))).cum_sum()
-    at = np.flatnonzero(holds)
-    some = rows.select("follows", "hours")[at].with_columns(holds=pl.Series(np.diff(at, append=-1) == 1))
-    result = np.zeros(rows.height, dtype=bool)
-    result[at] = some.select(pl.col("hours").sum().over(run) >= hours - 1e-6).to_series().to_numpy()
-    return pl.Series(result)
+def lasting(rows: Integers, hours: Floats, follows: Mask, at_least_h: float) -> Mask:
+    """Those of `rows`, which ascend, that go on without a break for so long."""
+    begins = ~follows[rows] | (np.diff(rows, prepend=-2) > 1)
+    run = np.cumsum(begins) - 1
+    return _marked(len(hours), rows[np.bincount(run, hours[rows])[run] >= at_least_h - 1e-6])
 
 
-def stuck_and_interpolated(rows: pl.DataFrame, variable: str) -> tuple[pl.Series, pl.Series]:
+def stuck_and_interpolated(value: Floats, hours: Floats, follows: Mask, is_diffuse: bool) -> tuple[Mask, Mask]:
     """Runs of one value, and runs along one sloping line.
 
     A run needs six values. Diffuse light is flat under a clear sky, so it needs eight, and twice as long.
     """
-    value, hours = rows[variable].to_numpy(), rows["hours"].to_numpy()
-    count, patience = (8, 2) if variable == "dhi" else (6, 1)
+    count, patience = (8, 2) if is_diffuse else (6, 1)
     lit = value > _DARK
-    step = np.diff(value, prepend=np.nan)
-    step[~(rows["follows"].to_numpy() & lit & np.roll(lit, 1))] = np.nan
+    step = value[1:] - value[:-1]  # from each row to the next
+    joined = follows[1:] & lit[1:] & lit[:-1]
 
-    begin, end = spans(step == 0)
-    begin = begin - 1  # a run's first value has no step yet
+    flat = step == 0
+    begin, end = spans(joined & flat)
+    length = end - begin + 1
     coarse = value[begin] % 1 == 0  # whole numbers repeat by chance
-    keep = (end - begin >= count) & ((end - begin) * hours[begin] >= np.where(coarse, 1, 0.5) * patience - 1e-6)
-    stuck = _marked(len(value), begin[keep], end[keep])
+    keep = (length >= count) & (length * hours[begin] >= np.where(coarse, 1, 0.5) * patience - 1e-6)
+    stuck = _marked(len(value), ranges(begin[keep], length[keep]))
 
-    begin, end = spans((np.abs(np.diff(step, prepend=np.nan)) <= _ROUNDING) & (step != 0))
-    begin = begin - 2
-    keep = (end - begin >= count) & ((end - begin) * hours[begin] >= 1 - 1e-6)
-    begin, end = begin[keep], end[keep]
+    begin, end = spans(joined[1:] & joined[:-1] & ~flat[1:] & (np.abs(step[1:] - step[:-1]) <= _ROUNDING))
+    length = end - begin + 2
+    keep = (length >= count) & (length * hours[begin] >= 1 - 1e-6)
+    begin, length = begin[keep], length[keep]
     # A smooth curve also bends little from one step to the next, but its slope wanders over the run.
-    bounds, padded = np.column_stack([begin + 1, end]).ravel(), np.append(step, np.nan)
-    low, high = (reduce.reduceat(padded, bounds)[::2] for reduce in (np.minimum, np.maximum))
+    steps, firsts = step[ranges(begin, length - 1)], np.cumsum(length - 1) - (length - 1)
+    low, high = np.minimum.reduceat(steps, firsts), np.maximum.reduceat(steps, firsts)
     straight = (high - low <= 1e-6) | ((high - low <= _ROUNDING) & (np.abs(low) > 4 * _ROUNDING))
-    return stuck, _marked(len(value), begin[straight] + 1, end[straight] - 1)  # its two ends were measured
+    return stuck, _marked(len(value), ranges(begin[straight] + 1, length[straight] - 2))  # its ends were measured

@@ -2,7 +2,7 @@
 
 WITH measured AS (
     SELECT
-        station_id, source, product, stream, date, ghi, dhi, dni, toa_w_m2, day_toa_w_m2, day_sunlit,
+        station_id, source, product, stream, date, ghi, dhi, dni,
         ghi_failed, dhi_failed, dni_failed,
         epoch_us(v."end" - v.start) / 3.6e9 AS hours,
         solar_hour - 12 AS from_noon,
@@ -21,8 +21,8 @@ WITH measured AS (
 SELECT
     station_id, source, product, date,
     max(hours) AS step_h,
-    max(day_sunlit) * 24.0 AS day_length_h,
-    ratio(total(ghi * hours), max(day_toa_w_m2) * 24.0) AS kt,
+    max(day.sunlit) * 24.0 AS day_length_h,
+    ratio(total(ghi * hours), max(day.toa_w_m2) * 24.0) AS kt,
     60 * ratio(total(plateau * from_noon), total(plateau)) AS late_minutes,
     30 * (max(from_noon) FILTER (lit) + min(from_noon) FILTER (lit))::DOUBLE AS edges_late_minutes,
     total(CASE WHEN lit THEN hours END) AS lit_h,
@@ -33,5 +33,6 @@ SELECT
     total(CASE WHEN comparable THEN ghi * hours END) AS ghi_wh_m2,
     total(CASE WHEN comparable THEN (dhi + dni * cos_zenith) * hours END) AS summed_wh_m2
 FROM measured
+JOIN (SELECT station_id, stream, date, toa_w_m2, sunlit FROM _day_sums) AS day USING (station_id, stream, date)
 GROUP BY station_id, source, product, date
 ORDER BY ALL

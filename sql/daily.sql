@@ -4,38 +4,7 @@
 -- coverage: Share of the day's extraterrestrial energy that unflagged values cover, for the first
 --     of ghi, dni, dhi and sunshine that the row has. 1 for a provider's own daily value.
 
-WITH weighted AS (
-    SELECT
-        *,
-        epoch_us(v."end" - v.start) / 3.6e9 AS hours,
-        -- Each interval's share of the day: of its energy, and of a clear day's beam, which is flatter.
-        hours / 24 * coalesce(ratio(toa_w_m2, day_toa_w_m2), 1) AS share,
-        0.6 * share + 0.4 * hours / 24 * coalesce(ratio(sunlit, day_sunlit), 1) AS beam_share
-    FROM _values AS v
-    SEMI JOIN (FROM _streams WHERE kind = 'dated' AND step = 'interval' AND mounting IS NULL) USING (station_id, stream)
-),
-
--- A sensor's negative offset at night is no energy.
-sums AS (
-    SELECT
-        station_id, stream, date,
-        max(day_toa_w_m2) AS toa_w_m2,
-        max(day_sunlit) AS sunlit,
-        total(CASE WHEN ghi_failed = 0 THEN greatest(ghi, 0) * hours END) AS ghi,
-        total(CASE WHEN dhi_failed = 0 THEN greatest(dhi, 0) * hours END) AS dhi,
-        total(CASE WHEN dni_failed = 0 THEN greatest(dni, 0) * hours END) AS dni,
-        total(CASE WHEN sunshine_failed = 0 THEN sunshine END) AS sunshine,
-        total(CASE WHEN ghi_failed = 0 THEN share END) AS ghi_share,
-        total(CASE WHEN dhi_failed = 0 THEN share END) AS dhi_share,
-        total(CASE WHEN dni_failed = 0 THEN share END) AS dni_share,
-        total(CASE WHEN sunshine_failed = 0 THEN share END) AS sunshine_share,
-        total(CASE WHEN dni_failed = 0 THEN beam_share END) AS dni_beam_share,
-        total(CASE WHEN sunshine_failed = 0 THEN beam_share END) AS sunshine_beam_share
-    FROM weighted
-    GROUP BY ALL
-),
-
-added AS (
+WITH added AS (
     SELECT
         station_id, source, product, date, toa_w_m2, sunlit,
         CASE WHEN ghi_share >= 0.9 THEN ghi / whole(ghi_share) / 1000 END AS ghi,
@@ -43,8 +12,9 @@ added AS (
         CASE WHEN dni_share >= 0.9 THEN dni / whole(dni_beam_share) / 1000 END AS dni,
         CASE WHEN sunshine_share >= 0.9 THEN sunshine / whole(sunshine_beam_share) END AS sunshine,
         ghi_share, dhi_share, dni_share, sunshine_share
-    FROM sums
+    FROM _day_sums
     JOIN _streams USING (station_id, stream)
+    WHERE kind = 'dated' AND mounting IS NULL
 ),
 
 own AS (

@@ -141,7 +141,7 @@ def test_until_publishes_what_is_current_and_slices_change_nothing(lake, new_lak
     assert lake.value("SELECT count(*) FROM monthly") == 1
     assert "annual_dni" not in lake.tables()
     assert lake.run().changed
-    monkeypatch.setattr("warehouse.ingest.rows.SLICE_ROWS", 1000)
+    monkeypatch.setattr("warehouse.ingest.slices.SLICE_ROWS", 1000)
     sliced = new_lake()
     sliced.run(*files)
     assert sliced.tables() == lake.tables()

@@ -23,7 +23,8 @@ from warehouse.store.duck import connect, frame_of, literals
 from warehouse.store.flag_bits import with_flags
 from warehouse.store.keys import SQL_FOLDER, key_of
 from warehouse.store.manifest import Part
-from warehouse.store.store import Store, write_part
+from warehouse.store.parts import write_part
+from warehouse.store.store import Store
 from warehouse.workers import run_each
 
 Scope = Literal["station", "all", "view"]

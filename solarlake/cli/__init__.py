@@ -50,7 +50,7 @@ def _tune_memory() -> None:
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         # Have glibc reuse NumPy's temporaries, not map and clear new pages for each: a tenth off a large run.
         trim_threshold, mmap_threshold, arena_max = -1, -3, -8
-        for option, value in ((trim_threshold, 64 << 20), (mmap_threshold, 8 << 20), (arena_max, 2)):
+        for option, value in ((trim_threshold, 192 << 20), (mmap_threshold, 32 << 20), (arena_max, 2)):
             mallopt(option, value)
 
 

@@ -6,6 +6,7 @@ The result depends on what is held, not on what came first.
 import numpy as np
 import polars as pl
 
+from warehouse.ingest.reading import scan_raw
 from warehouse.solar.earth import positions_km
 from warehouse.store.store import Store
 
@@ -77,13 +78,7 @@ def _in_cell(stations: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
 def _in_grids(store: Store, stations: pl.DataFrame, grids: pl.DataFrame) -> pl.DataFrame:
     """Each grid once for each station in one of its cells, with that cell's centre."""
     centres = ["cell_latitude", "cell_longitude"]
-    cells = (
-        store.scan("_raw", grids["file"].unique().to_list())
-        .filter(pl.col("series").is_in(grids["series"].implode()))
-        .group_by("series", *centres)
-        .agg(rows=pl.len().cast(pl.Int64))
-        .collect()
-    )
+    cells = scan_raw(store, grids).group_by("series", *centres).agg(rows=pl.len().cast(pl.Int64)).collect()
     size = grids.select("series", "grid_height_deg", "grid_width_deg")
     origin = cells.group_by("series").agg(south=pl.col(centres[0]).min(), west=pl.col(centres[1]).min())
     shape = size.join(origin, on="series")

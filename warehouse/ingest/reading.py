@@ -20,7 +20,8 @@ from warehouse.store.home import Home
 from warehouse.store.journal import Held, Holdings
 from warehouse.store.keys import key_of, number_of
 from warehouse.store.manifest import Part
-from warehouse.store.store import Store, write_part
+from warehouse.store.parts import write_series_part
+from warehouse.store.store import Store
 from warehouse.workers import run_each
 
 _PART_ROWS = 500_000
@@ -45,12 +46,20 @@ SCHEMAS: dict[str, dict[str, pl.DataType]] = {
     | {"station_id": _TEXT, "count": _WHOLE}
     | dict.fromkeys(("elevation_deg", "kt_upper", "kdo_upper"), _REAL),
 }
+#: A part leaves out the columns in which it has nothing, so `_raw` is read through `scan_raw`.
 RAW = {"file": _TEXT, "series": _WHOLE} | dict(VALUES)
 
 
 def short(sha256: str) -> str:
     """What the internal tables call a file."""
     return sha256[-12:]
+
+
+def scan_raw(store: Store, series: pl.DataFrame) -> pl.LazyFrame:
+    """The values of some series, given by their `file` and `series`."""
+    parts = store.files("_raw", series["file"].unique().to_list())
+    raw = pl.scan_parquet(parts, glob=False, schema=RAW, missing_columns="insert")
+    return raw.filter(pl.col("series").is_in(series["series"].unique().implode()))
 
 
 def read_files(store: Store) -> None:
@@ -109,11 +118,13 @@ def _read_some(store: Store, files: Sequence[Held]) -> _Result:
     rows: dict[str, list[dict[str, object]]] = {"_members": [], "_series": []}
     frames = {name: [pl.DataFrame(schema=SCHEMAS[name])] for name in ("_places", "_horizons", "_cells")}
     pending: list[pl.DataFrame] = []
+    names = pl.Enum([short(held.sha256) for held in files])
 
     def flush() -> None:
         if pending:
-            values = conform(pl.concat(pending, how="diagonal_relaxed", rechunk=True), RAW)
-            result.parts.append(write_part(home, values, "file"))
+            values = pl.concat(pending, how="diagonal_relaxed", rechunk=True)
+            values = conform(values, {name: kind for name, kind in RAW.items() if name in values} | {"file": names})
+            result.parts.append(write_series_part(home, values, "file"))
             pending.clear()
 
     for held in files:
@@ -131,7 +142,7 @@ def _read_some(store: Store, files: Sequence[Held]) -> _Result:
                 rows["_series"].append(origin | description | {"series": series})
                 frame = reading.series[index].frame
                 frame = frame.select(name for name in VALUES if name in frame)
-                pending.append(frame.with_columns(file=pl.lit(file), series=pl.lit(series, _WHOLE)))
+                pending.append(frame.with_columns(file=pl.lit(file, names), series=pl.lit(series, _WHOLE)))
                 if (waiting := waiting + frame.height) >= _PART_ROWS:
                     flush()
                     waiting = 0

@@ -1,4 +1,6 @@
-"""Names shared by the physics modules."""
+"""What the modules that work on NumPy arrays share."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,3 +11,17 @@ Mask = NDArray[np.bool_]
 
 #: Days in each month of the 365-day year that normals and annual totals refer to.
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
+
+def run_starts(*columns: NDArray[Any]) -> Integers:
+    """The first row, and each at which any of the columns changes."""
+    changed = np.zeros(len(columns[0]), dtype=bool)
+    changed[:1] = True
+    for column in columns:
+        changed[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(changed)
+
+
+def ranges(begin: Integers, length: Integers) -> Integers:
+    """`length` whole numbers from each `begin` on, end to end."""
+    return np.asarray(np.arange(length.sum()) + np.repeat(begin - (np.cumsum(length) - length), length))

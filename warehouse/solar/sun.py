@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from warehouse.solar.arrays import Floats, Integers
+from warehouse.solar.arrays import Floats, Integers, ranges, run_starts
 
 SOLAR_CONSTANT_W_M2 = 1366.1  # ASTM E490, as in pvlib
 DAY_S = 86400.0
@@ -36,11 +36,14 @@ def _ephemeris(seconds: Floats) -> tuple[Floats, Floats, Floats]:
     if seconds.size == 0:
         return seconds, seconds, seconds
     days = seconds / DAY_S
-    first, last = int(days.min() // _BLOCK_DAYS), int((days.max() + 1) // _BLOCK_DAYS)
-    grid = np.hstack([_block(index) for index in range(first, last + 1)])
     whole = np.floor(days)
-    part, at = days - whole, whole.astype(np.intp) - first * _BLOCK_DAYS
-    declination, equation, normal = (row[at] + np.diff(row)[at] * part for row in grid)
+    starts = run_starts(whole)
+    day, length, part = whole[starts].astype(np.intp), np.diff(starts, append=len(days)), days - whole
+    first, last = day.min() // _BLOCK_DAYS, (day.max() + 1) // _BLOCK_DAYS
+    grid, at = np.hstack([_block(index) for index in range(first, last + 1)]), day - first * _BLOCK_DAYS
+    declination, equation, normal = (
+        np.repeat(row[at + 1] - row[at], length) * part + np.repeat(row[at], length) for row in grid
+    )
     return declination, equation, normal
 
 
@@ -70,36 +73,52 @@ def over(start_s: Floats, end_s: Floats, latitude: Floats | float, longitude: Fl
     """The sun over intervals of a day or less."""
     middle = (start_s + end_s) / 2
     declination, equation, normal = _ephemeris(middle)
-    turns = middle / DAY_S + np.asarray(longitude) / 360 + equation / _TURN
+    turns = middle / DAY_S + (equation / _TURN + np.asarray(longitude) / 360)
     hour_angle = (turns - np.floor(turns) - 0.5) * _TURN
     half = (end_s - start_s) * (np.pi / DAY_S)
 
     # cos(zenith) = a + b cos(hour angle). Sines in single precision are ten times as quick, and good to 1e-7.
-    phi, delta = np.radians(latitude).astype(np.float32), declination.astype(np.float32)
+    phi, delta, reach = (each.astype(np.float32) for each in (np.radians(latitude), declination, half))
     a, b = np.sin(phi) * np.sin(delta), np.abs(np.cos(phi)) * np.cos(delta)
+    swing = b * np.cos(hour_angle.astype(np.float32))
+    # The cosine changes no faster than the hour angle, so most short intervals are wholly lit or wholly dark.
+    height = a + swing
+    sunlit = (height > reach).astype(float)
+    cos_zenith = np.maximum(a + swing * (np.sin(reach) / reach), 0).astype(float)
+    low = np.flatnonzero(np.abs(height) <= reach)
+    cos_zenith[low], sunlit[low] = _across_horizon(a[low], b[low], hour_angle[low], half[low])
+    return Sun(cos_zenith, sunlit, normal, hour_angle, declination)
+
+
+def _across_horizon(a: Floats, b: Floats, hour_angle: Floats, half: Floats) -> tuple[Floats, Floats]:
+    """The mean cosine and the sunlit share of intervals in which the sun may rise or set."""
     sunset = np.minimum(np.arccos(np.clip(-a / b, -1, 1)).astype(float), np.pi)
 
-    def daylight(begin: Floats, end: Floats, rows: slice | Integers) -> tuple[Floats, Floats]:
-        limit = sunset[rows]
-        begin, end = np.clip(begin, -limit, limit), np.clip(end, -limit, limit)
+    def daylight(begin: Floats, end: Floats) -> tuple[Floats, Floats]:
+        begin, end = np.clip(begin, -sunset, sunset), np.clip(end, -sunset, sunset)
         mean, reach = (begin + end).astype(np.float32) / 2, (end - begin).astype(np.float32) / 2
         return end - begin, (2 * np.cos(mean) * np.sin(reach)).astype(float)  # sin(end) − sin(begin)
 
-    lit, sines = daylight(hour_angle - half, hour_angle + half, slice(None))
     # An interval that crosses midnight also takes light from the day before or after.
-    crossing = np.flatnonzero(np.abs(hour_angle) + half > np.pi)
-    other = hour_angle[crossing] - np.sign(hour_angle[crossing]) * _TURN
-    more_lit, more_sines = daylight(other - half[crossing], other + half[crossing], crossing)
-    lit[crossing] += more_lit
-    sines[crossing] += more_sines
-    cos_zenith = np.maximum(a * lit + b * sines, 0) / (2 * half)
-    return Sun(cos_zenith, lit / (2 * half), normal, hour_angle, declination)
+    other = hour_angle - np.copysign(_TURN, hour_angle)
+    lit, sines = np.add(daylight(hour_angle - half, hour_angle + half), daylight(other - half, other + half))
+    return np.maximum(a * lit + b * sines, 0) / (2 * half), lit / (2 * half)
 
 
 def over_days(day: Floats, latitude: Floats | float, longitude: Floats | float) -> Sun:
     """The sun over mean solar days, numbered from 1970."""
     start = day * DAY_S - np.asarray(longitude) * 240
     return over(start, start + DAY_S, latitude, longitude)
+
+
+def over_periods(first_day: Integers, days: Integers, latitude: Floats, longitude: Floats) -> Sun:
+    """The mean over each period's days. Its hour angle is nil."""
+    daily = over_days(ranges(first_day, days).astype(float), np.repeat(latitude, days), np.repeat(longitude, days))
+    toa, sunlit, normal, declination = (
+        np.add.reduceat(each, np.cumsum(days) - days) / days
+        for each in (daily.toa_w_m2, daily.sunlit, daily.normal_w_m2, daily.declination)
+    )
+    return Sun(toa / normal, sunlit, normal, np.zeros(len(days)), declination)
 
 
 def azimuth_deg(hour_angle: Floats, declination: Floats, latitude: Floats | float) -> Floats:

@@ -229,7 +229,6 @@ def _read_cells(body: bytes, separator: str, width: int, first: int) -> tuple[pl
             truncate_ragged_lines=True,
             missing_columns="insert",
             extra_columns="ignore",
-            encoding="utf8-lossy",
         )
     except pl.exceptions.PolarsError:
         raise _open_quote(body, first) from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import polars as pl
 
 from warehouse.errors import Refused
@@ -74,7 +75,11 @@ class Table:
     def measurements(self, column: Column, missing: Iterable[float] = (), in_thousands: bool = False) -> pl.Series:
         """Numbers, with the marks for "no value" made null."""
         numbers = self.numbers(column, in_thousands)
-        absent = numbers.is_in([float(mark) for mark in (*SENTINELS, *missing, *self._layout.missing)])
+        marks, values = [float(mark) for mark in (*SENTINELS, *missing, *self._layout.missing)], numbers.to_numpy()
+        low, high = (each.reduce(values, initial=np.nan) for each in (np.fmin, np.fmax))
+        if not any(low <= mark <= high for mark in marks):
+            return numbers
+        absent = numbers.is_in(marks)
         return numbers.set(absent.fill_null(False), None) if absent.any() else numbers
 
     def stamps(self, column: Column, usual: DateOrder | None = None) -> pl.DataFrame:

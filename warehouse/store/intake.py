@@ -1,25 +1,19 @@
 """Takes files into the store, and withdraws them. Inputs are only ever read."""
 
-import hashlib
-import json
 import os
-import shutil
 import time
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 
 from warehouse.errors import SolarlakeError, WrongCall
-from warehouse.progress import track
-from warehouse.sources.unpack import MAX_BYTES, TOO_LARGE, is_litter
-from warehouse.store.files import flush, scratch_file, sha256_of, write_atomically
+from warehouse.sources.unpack import is_litter
+from warehouse.store.files import flush, sha256_of
 from warehouse.store.home import Home
-from warehouse.store.journal import UNKEPT, Held, Holdings
+from warehouse.store.journal import Held, Holdings
+from warehouse.store.keeping import keep
 from warehouse.store.manifest import Event
 from warehouse.store.store import Store
-
-#: A file changed this recently could change again without its time stamp showing it.
-_SETTLED_NS = 2 * 10**9
 
 
 def take_in(store: Store, paths: Iterable[Path] = (), settle_s: float = 0) -> set[str]:
@@ -35,11 +29,12 @@ def take_in(store: Store, paths: Iterable[Path] = (), settle_s: float = 0) -> se
         path = Path(os.path.abspath(path))  # noqa: PTH100  (a link's own name can matter)
         offered |= dict.fromkeys(files_in(home, path), False) if path.is_dir() else {path: True}
 
-    holdings, hashes = Holdings(store.manifest.journal), _Hashes(home)
+    holdings = Holdings(store.manifest.journal)
     found, length = set(), len(store.manifest.journal)
-    for path, named in track(offered.items(), "Keeping files", len(offered)):
-        name = _journal_name(home, path)
-        sha256, refusal = hashes.keep(path, name)
+    names = {path: _journal_name(home, path) for path in offered}
+    kept = keep(home, names)
+    for path, named in offered.items():
+        name, (sha256, refusal) = names[path], kept[path]
         if sha256 in holdings.forgotten and not (named and not path.is_relative_to(home.inbox)):
             continue
         found.add(sha256)
@@ -55,7 +50,6 @@ def take_in(store: Store, paths: Iterable[Path] = (), settle_s: float = 0) -> se
             if folder.is_dir():
                 flush(folder)
         store.commit()
-    hashes.save()
     return found
 
 
@@ -140,54 +134,3 @@ def _journal_name(home: Home, path: Path) -> str:
 
 def _now() -> datetime:
     return datetime.now(UTC).replace(microsecond=0)
-
-
-class _Hashes:
-    """Keeps content by its hash, and remembers each file's size and times so as not to read it again."""
-
-    def __init__(self, home: Home) -> None:
-        self._home, self._path = home, home.store / "seen.json"
-        try:
-            self._before: dict[str, list[int | str]] = json.loads(self._path.read_bytes())
-        except (OSError, ValueError):
-            self._before = {}
-        self._seen = dict(self._before)
-
-    def keep(self, path: Path, name: str) -> tuple[str, str | None]:
-        """The file's hash, or a stand-in and the reason why it could not be kept."""
-        try:
-            status = path.stat()
-            stamp: list[int | str] = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-            known = self._seen.get(name, [])
-            if known[:3] == stamp and self._home.kept(str(known[3])).exists():
-                return str(known[3]), None
-            if not path.is_file():
-                return self._unkept(name, "it is not an ordinary file. Save its content to one.")
-            if status.st_size > MAX_BYTES:
-                return self._unkept(name, TOO_LARGE)
-            sha256 = sha256_of(path)
-        except OSError as error:
-            return self._unkept(name, f"it cannot be read ({error.strerror}). Check it and its permissions.")
-        if not self._home.kept(sha256).exists():
-            sha256 = self._copy(path)
-        if time.time_ns() - status.st_mtime_ns > _SETTLED_NS:
-            self._seen[name] = [*stamp, sha256]
-        return sha256, None
-
-    def _copy(self, path: Path) -> str:
-        """The copy is hashed, not the original, which may still be growing."""
-        with scratch_file(self._home.scratch) as aside:
-            shutil.copyfile(path, aside)
-            sha256 = sha256_of(aside)
-            flush(aside)
-            self._home.kept(sha256).parent.mkdir(parents=True, exist_ok=True)
-            aside.replace(self._home.kept(sha256))
-        return sha256
-
-    @staticmethod
-    def _unkept(name: str, refusal: str) -> tuple[str, str]:
-        return UNKEPT + hashlib.sha256(f"{name}{refusal}".encode()).hexdigest()[:32], refusal
-
-    def save(self) -> None:
-        if self._seen != self._before:
-            write_atomically(self._path, json.dumps(self._seen).encode())

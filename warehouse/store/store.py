@@ -12,24 +12,14 @@ from filelock import FileLock, Timeout
 
 from warehouse.errors import SolarlakeError
 from warehouse.settings import Settings, load_settings
-from warehouse.store.files import scratch_file, sha256_of, swap_in
 from warehouse.store.home import Home
 from warehouse.store.keys import key_of
 from warehouse.store.manifest import Manifest, Part, Table, load_manifest, save_manifest
+from warehouse.store.parts import write_part
 
 
 class Busy(SolarlakeError):
     """Another process is writing to the home."""
-
-
-def write_part(home: Home, frame: pl.DataFrame, owner_column: str | None) -> Part:
-    owners = frame[owner_column].rle().struct["value"].unique().sort().to_list() if owner_column else []
-    with scratch_file(home.scratch) as aside:
-        frame.write_parquet(aside, compression="lz4", row_group_size=131_072)
-        target = home.parquet / f"{sha256_of(aside)}.parquet"
-        target.parent.mkdir(exist_ok=True)
-        swap_in(aside, target)
-    return Part(file=target.name, rows=frame.height, owners=owners)
 
 
 class Store:

@@ -1,0 +1,121 @@
+"""Raw values at their stations, on UTC and on the station's day, a bounded number of rows at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+import numpy as np
+import polars as pl
+
+from warehouse.ingest.reading import scan_raw
+from warehouse.ingest.rows import numbers
+from warehouse.solar import sun
+from warehouse.solar.arrays import Floats, Integers, ranges, run_starts
+from warehouse.sources.series import DEVIATIONS, VARIABLES
+from warehouse.store.store import Store
+
+#: Values are worked on in slices of about this many rows, which bounds the memory.
+SLICE_ROWS = 600_000
+
+_MARGIN = timedelta(days=1)  # a row's solar day is not known until it is loaded
+_CELL = ["cell_latitude", "cell_longitude"]
+_DAY_US = 86_400_000_000
+
+
+@dataclass(frozen=True)
+class Slice:
+    """Some of the rows of `placements`, whose column `placement` numbers them from 0."""
+
+    placements: pl.DataFrame
+    wanted: pl.DataFrame
+    is_interval: bool  # the rows are shorter than a day: all of them, or none
+    days: tuple[datetime, datetime] | None = None
+
+
+def sliced(placements: pl.DataFrame) -> Iterator[Slice]:
+    """There is always one. Long records of short intervals come a span of days at a time."""
+    placements = placements.with_row_index("placement")
+    is_interval, is_dated = pl.col("step") == "interval", pl.col("kind") == "dated"
+    dense, long = placements.filter(is_interval & is_dated), placements.filter(~is_interval)
+    spans = list(pairwise(_cuts(dense))) if dense["rows"].sum() > SLICE_ROWS else []
+    short = placements.filter(is_interval & ~is_dated if spans else is_interval)
+    if long.height or placements.is_empty():
+        yield Slice(placements, long, is_interval=False)
+    if short.height:
+        yield Slice(placements, short, is_interval=True)
+    for begin, end in spans:
+        wanted = dense.filter(pl.col("first") < end + _MARGIN, pl.col("last") > begin - _MARGIN)
+        if wanted.height:
+            yield Slice(placements, wanted, is_interval=True, days=(begin, end))
+
+
+def load(store: Store, some: Slice) -> pl.DataFrame:
+    """`placement`, `start`, `end`, `date` and the values, in order of placement and then as in the file."""
+    wanted = some.wanted
+    keys = ["series", *_CELL] if wanted["cell_latitude"].count() else ["series"]
+    held = ",".join(set(wanted["variables"])).split(",")
+    measures = [name for name in VARIABLES if name in held] + ([] if some.is_interval else [*DEVIATIONS, "years"])
+    raw = scan_raw(store, wanted)
+    if some.days:
+        raw = raw.filter(pl.col("start").is_between(some.days[0] - _MARGIN, some.days[1] + _MARGIN))
+    rows = _at_placements(raw.select(*keys, "start", "end", *measures).collect(), keys, wanted)
+    rows = _dated(rows, some)
+    if some.days:
+        rows = rows.filter(pl.col("date").is_between(some.days[0].date(), some.days[1].date(), closed="left"))
+    return rows.rechunk()
+
+
+def _cuts(dense: pl.DataFrame) -> list[datetime]:
+    """Midnights that part the rows about evenly, taking each series as evenly spread."""
+    first, last = (dense[name].dt.epoch("d").to_numpy() for name in ("first", "last"))
+    origin, last = first.min() - 2, last + 1
+    change = np.zeros(last.max() - origin + 3)
+    rate = dense["rows"].to_numpy() / (last - first)
+    np.add.at(change, first - origin, rate)
+    np.add.at(change, last - origin, -rate)
+    filled = np.cumsum(np.cumsum(change)) // SLICE_ROWS
+    days = np.unique([0, *np.flatnonzero(np.diff(filled) > 0), len(change)]) + origin
+    return [datetime(1970, 1, 1) + timedelta(days=int(day)) for day in days]
+
+
+def _at_placements(rows: pl.DataFrame, keys: list[str], placements: pl.DataFrame) -> pl.DataFrame:
+    """A join on `keys`, made on runs of rows: a series mostly is one run, and has one station."""
+    begin = run_starts(*(rows[key].fill_null(0).to_numpy() for key in keys))
+    runs = (
+        rows.select(keys)[begin]
+        .with_columns(begin=begin, length=np.diff(begin, append=rows.height))
+        .join(placements.select(*keys, "placement"), on=keys, nulls_equal=True)
+        .sort("placement", "begin")
+    )
+    rows, length = rows.drop(keys), runs["length"].to_numpy()
+    if not np.array_equal(runs["begin"].to_numpy(), begin):
+        rows = rows[ranges(runs["begin"].to_numpy(), length)]
+    return rows.with_columns(placement=np.repeat(runs["placement"].to_numpy(), length))
+
+
+def _dated(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
+    """Solar clocks put on UTC, and the mean solar day of each row's middle: a provider's own day keeps its date."""
+    placement = rows["placement"].to_numpy()
+    longitude, solar = (some.placements[name].to_numpy() for name in ("longitude", "solar_clock"))
+    start, end = (numbers(rows[name]) for name in ("start", "end"))
+    if some.is_interval and some.wanted["solar_clock"].any():
+        start, end = (
+            np.where(solar[placement], _whole_seconds(sun.solar_to_utc(each / 1e6, longitude[placement])), each)
+            for each in (start, end)
+        )
+        rows = rows.with_columns(start=start.view("datetime64[us]"), end=end.view("datetime64[us]"))
+    ahead_us = (longitude.clip(-179.9, 179.9) * 240_000).astype(np.int64) * 1000
+    runs = run_starts(placement)
+    middle = ((start + end) >> 1) + np.repeat(ahead_us[placement[runs]], np.diff(runs, append=len(placement)))
+    rows = rows.with_columns(date=pl.Series((middle // _DAY_US).astype(np.int32)).cast(pl.Date))
+    if not some.is_interval and some.wanted["step"].is_in(["month", "year"]).any():
+        period_start = (pl.col("start") + pl.duration(days=1)).dt.date().dt.truncate("1mo")
+        is_period = pl.col("end") - pl.col("start") > timedelta(days=2)
+        rows = rows.with_columns(date=pl.when(is_period).then(period_start).otherwise("date"))
+    return rows
+
+
+def _whole_seconds(seconds: Floats) -> Integers:
+    """In microseconds."""
+    return np.round(seconds).astype(np.int64) * 1_000_000

@@ -1,0 +1,52 @@
+"""Writes the immutable Parquet files that tables are made of."""
+
+import hashlib
+import io
+
+import polars as pl
+
+from warehouse.store.files import scratch_file, swap_in
+from warehouse.store.home import Home
+from warehouse.store.manifest import Part
+
+_GROUP_ROWS = 131_072
+
+
+def write_part(home: Home, frame: pl.DataFrame, owner_column: str | None) -> Part:
+    content = io.BytesIO()
+    frame.write_parquet(content, compression="lz4", row_group_size=_GROUP_ROWS)
+    return _keep(home, content.getbuffer(), frame, owner_column)
+
+
+def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str) -> Part:
+    """For long runs of flat rows in order of time. Give repeated text as an Enum: it is read back as text.
+
+    Arrow's writer can store instants as differences, which takes them from half of the file to nothing.
+    """
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    schema = frame.schema
+    columns = [column.to_arrow(compat_level=pl.CompatLevel.oldest()) for column in frame]
+    fields = [pa.field(name, each.type, each.null_count > 0) for name, each in zip(schema, columns, strict=True)]
+    content = pa.BufferOutputStream()
+    pq.write_table(
+        pa.table(columns, schema=pa.schema(fields)),
+        content,
+        row_group_size=_GROUP_ROWS,
+        compression="lz4",
+        store_schema=False,
+        use_dictionary=[name for name, dtype in schema.items() if dtype in (pl.Enum, pl.String)],
+        column_encoding={name: "DELTA_BINARY_PACKED" for name, dtype in schema.items() if dtype == pl.Datetime},
+    )
+    return _keep(home, memoryview(content.getvalue()), frame, owner_column)
+
+
+def _keep(home: Home, content: memoryview, frame: pl.DataFrame, owner_column: str | None) -> Part:
+    owners = frame[owner_column].rle().struct["value"].cast(pl.String).unique().sort().to_list() if owner_column else []
+    target = home.parquet / f"{hashlib.sha256(content).hexdigest()}.parquet"
+    with scratch_file(home.scratch) as aside:
+        aside.write_bytes(content)
+        target.parent.mkdir(exist_ok=True)
+        swap_in(aside, target)
+    return Part(file=target.name, rows=frame.height, owners=owners)
