@@ -18,8 +18,8 @@ from warehouse.store.store import Store
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-#: Each task already uses every core for its columns. More at once would only take memory.
-_THREADS = 2
+#: More at once would mostly take memory. A third keeps two cores busy while one waits for the disk.
+_THREADS = 3
 _MOST_PROCESSES = 4
 
 

@@ -47,6 +47,9 @@ def _before(
 def _tune_memory() -> None:
     """For our own process only: the Python API leaves its caller's alone."""
     gc.set_threshold(200_000, 20, 50)  # the collector would take a quarter of the time spent importing
+    # Fresh pages are dear, so let Polars hold freed ones a little longer, and Arrow share NumPy's.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:2000")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         # Have glibc reuse NumPy's temporaries, not map and clear new pages for each: a tenth off a large run.
         trim_threshold, mmap_threshold, arena_max = -1, -3, -8

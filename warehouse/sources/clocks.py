@@ -41,10 +41,11 @@ def intervals(stamps: pl.DataFrame, clock: str | None, label: Label, step: timed
     if local.null_count() == len(local):
         return Intervals(pl.DataFrame({"start": local, "end": local}), "interval", solar_clock=False)
     utc = _to_utc(stamps, clock, label)
-    length = step // timedelta(microseconds=1) if step else _usual_gap(utc)
+    gaps = _gaps(utc.clear() if step else utc)
+    length = step // timedelta(microseconds=1) if step else _usual_gap(gaps["gap"].drop_nulls())
     if length >= 23 * _HOUR_US:
         return _calendar_intervals(local, utc, label, length, clock == "solar")
-    lengths = pl.lit(length) if step else _local_steps(utc, length)
+    lengths = pl.lit(length) if step else _local_steps(utc, gaps, length)
     start = pl.lit(utc) - (lengths * _BEFORE[label]).cast(pl.Int64).cast(pl.Duration("us"))
     frame = pl.select(start=start).with_columns(end=pl.col("start") + lengths.cast(pl.Duration("us")))
     return Intervals(frame, "interval", clock == "solar" and _lacks_offsets(stamps))
@@ -56,7 +57,7 @@ def _lacks_offsets(stamps: pl.DataFrame) -> bool:
 
 def _to_utc(stamps: pl.DataFrame, clock: str | None, label: Label) -> pl.Series:
     local = stamps["stamp"]
-    stated = stamps.select(pl.col("stamp") - pl.duration(minutes="offset")).to_series()
+    stated = local - (stamps["offset"].cast(pl.Int64) * 60_000_000).cast(pl.Duration("us"))
     if not _lacks_offsets(stamps):
         return stated
     if clock is None:
@@ -91,13 +92,15 @@ def _from_civil(local: pl.Series, zone: str, label: Label) -> pl.Series:
 
 
 def _gaps(utc: pl.Series) -> pl.DataFrame:
-    stamps = utc.drop_nulls().sort().to_frame("stamp")
-    gap = pl.col("stamp").diff().dt.total_microseconds()
-    return stamps.with_columns(gap=gap).filter(pl.col("gap").fill_null(1) > 0)
+    """The distinct stamps in order, each with the microseconds since the one before."""
+    stamps = utc.drop_nulls().alias("stamp")
+    gaps = stamps.to_physical().diff().alias("gap")
+    if not (gaps > 0).all():
+        return _gaps(stamps.unique().sort())
+    return pl.DataFrame([stamps, gaps])
 
 
-def _usual_gap(utc: pl.Series) -> int:
-    gaps = _gaps(utc)["gap"].drop_nulls()
+def _usual_gap(gaps: pl.Series) -> int:
     if gaps.is_empty():
         raise Refused(
             "it has a single time, so the length of its interval is unknown. "
@@ -106,9 +109,8 @@ def _usual_gap(utc: pl.Series) -> int:
     return int(gaps[0] if gaps.min() == gaps.max() else gaps.mode().min())  # type: ignore[arg-type]
 
 
-def _local_steps(utc: pl.Series, usual: int) -> pl.Expr:
+def _local_steps(utc: pl.Series, gaps: pl.DataFrame, usual: int) -> pl.Expr:
     """Each row's step, for a logger whose step was changed within the file."""
-    gaps = _gaps(utc)
     gap = pl.col("gap")
     if (gaps["gap"] != usual).sum() < _SETTLED_ROWS:
         return pl.lit(usual)

@@ -13,6 +13,7 @@ import polars as pl
 
 from warehouse.errors import Refused
 from warehouse.settings import Layout
+from warehouse.sources.cells import Cells, read_cells
 from warehouse.sources.table import Table
 from warehouse.sources.text import check_line_length, fold
 
@@ -141,7 +142,7 @@ class Document:
         }
         cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
         lines = pl.int_range(1, len(records) + 1, eager=True)
-        return Table(header, cells, lines, self.layout, self.notes, noun="record")
+        return Table(header, Cells(cells, lines), self.layout, self.notes, noun="record")
 
     def table_at(self, first: int, separator: str, header: Sequence[str], legend: bool = False) -> Table:
         """The rows from line `first` (counted from 0) on."""
@@ -159,15 +160,16 @@ class Document:
         elif not body.endswith(b"\n"):
             _check_last_line(body, separator, first, self.notes)
 
-        cells, lines = _read_cells(body, separator, width + 2, first)
-        table = Table(header, cells, lines, self.layout, self.notes)
+        table = Table(header, read_cells(body, separator, width, first), self.layout, self.notes)
+        cells = table.cells.frame
         opener = cells.to_series(0)
         if opener.has_nulls() or (opener <= " " * 200).any():  # there may be blank rows
-            table.keep(cells.select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series())
+            filled = pl.col(pl.String).str.strip_chars() != "", pl.col(pl.Float64).is_not_null()
+            table.keep(cells.select(pl.any_horizontal(filled)).to_series())
         if any(column.null_count() < cells.height for column in cells.get_columns()[width:]):
             # Cells past the header mean that the others may have slid, as after a stray decimal comma.
-            spill = pl.any_horizontal(pl.nth(width, width + 1).str.strip_chars(" ,") != "")
-            long = table.cells.select(spill.fill_null(False)).to_series()
+            spill = pl.any_horizontal(pl.nth(range(width, cells.width)).str.strip_chars(" ,") != "")
+            long = table.cells.frame.select(spill.fill_null(False)).to_series()
             table.report(long, "more cells than the header has")
             table.keep(~long)
         return table
@@ -209,43 +211,3 @@ def _check_last_line(body: bytes, separator: str, first: int, notes: list[str]) 
             f"it is truncated: it stops in the middle of line {line}. Download or copy it again; "
             "or, if it is whole, end that line."
         )
-
-
-def _read_cells(body: bytes, separator: str, width: int, first: int) -> tuple[pl.DataFrame, pl.Series]:
-    """The cells, blank rows included, and the line on which each row begins."""
-    schema = {str(at): pl.String() for at in range(width)}
-    if not body or body.isspace():
-        return pl.DataFrame(schema=schema), pl.Series(dtype=pl.Int64)
-    quoted, mark = b'"' in body, re.escape(separator.encode())
-    if quoted and separator != " " and (b' "' in body or b'" ' in body):
-        body = re.sub(rb'(?m)(?<=") +(?=' + mark + rb"|$)|(?:^|(?<=" + mark + rb')) +(?=")', b"", body)
-    try:
-        cells = pl.read_csv(
-            body,
-            has_header=False,
-            separator=separator,
-            schema=schema,
-            quote_char='"' if quoted else None,
-            truncate_ragged_lines=True,
-            missing_columns="insert",
-            extra_columns="ignore",
-        )
-    except pl.exceptions.PolarsError:
-        raise _open_quote(body, first) from None
-    lines = pl.int_range(first + 1, first + 1 + cells.height, eager=True)
-    if quoted and cells.height != body.count(b"\n") + (not body.endswith(b"\n")):
-        # A line break inside a name is fine. One beside separators is a stray quote that swallowed rows.
-        broken = pl.all().str.contains("\n", literal=True)
-        swallowed = pl.any_horizontal(broken & pl.all().str.contains(separator, literal=True)).any()
-        if body.count(b'"') % 2 or cells.select(swallowed).item():
-            raise _open_quote(body, first)
-        breaks = cells.select(pl.sum_horizontal(pl.all().str.count_matches("\n"))).to_series()
-        lines += breaks.cum_sum() - breaks
-    return cells, lines
-
-
-def _open_quote(body: bytes, first: int) -> Refused:
-    lines = pl.Series(body.decode(errors="replace").split("\n"))
-    odd = (lines.str.count_matches('"', literal=True) % 2 == 1).arg_true()
-    where = f"on line {first + odd[0] + 1}" if len(odd) else "somewhere"
-    return Refused(f"a quotation mark is left open or misplaced {where}. Mend it, or export it again.")

@@ -1,5 +1,6 @@
 """Numbers with either decimal mark, told from the column as a whole."""
 
+import numpy as np
 import polars as pl
 
 from warehouse.errors import Refused
@@ -12,12 +13,10 @@ _OTHER = {".": ",", ",": "."}
 def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.Series | None]:
     """The numbers, and a mask of the cells that hold something else (None if there are none)."""
     numbers = cells.cast(pl.Float64, strict=False)
-    plain = numbers.null_count() == cells.null_count()
-    if not plain or decimal == "," or (decimal is None and _may_be_grouped(numbers)):
-        cells = (
-            cells.str.strip_chars().str.replace("−", "-", literal=True).str.replace(r"^(-?\d{1,3})\s(\d{3})\b", "$1$2")
-        )
-        numbers = _with_point(cells, decimal).cast(pl.Float64, strict=False)
+    if numbers.null_count() == cells.null_count() and stand_as_read(numbers, decimal):
+        return numbers, None
+    cells = cells.str.strip_chars().str.replace("−", "-", literal=True).str.replace(r"^(-?\d{1,3})\s(\d{3})\b", "$1$2")
+    numbers = _with_point(cells, decimal).cast(pl.Float64, strict=False)
     finite = numbers.is_finite()
     if not finite.all():
         numbers = numbers.set(~finite.fill_null(True), None)
@@ -32,10 +31,14 @@ def grouping_implies(cells: pl.Series) -> str | None:
     return next((_OTHER[mark] for mark, shape in _GROUPED.items() if cells.str.contains(shape).any()), None)
 
 
-def _may_be_grouped(numbers: pl.Series) -> bool:
-    """Whether all the large values are whole while some small ones are not, as in 987 and 1.023."""
-    large = numbers.filter((numbers >= 100) & (numbers < 1000))
-    return len(large) > 0 and bool((large == large.floor()).all())
+def stand_as_read(numbers: pl.Series, decimal: str | None) -> bool:
+    """Whether numbers that all parsed with a decimal point need no second look at their text."""
+    values = numbers.to_numpy()
+    if decimal == "," or np.isfinite(values).sum() < len(values) - numbers.null_count():
+        return False
+    # Where all the large values are whole, the point may group thousands, as in 987 and 1.023.
+    large = values[(values >= 100) & (values < 1000)]
+    return decimal == "." or len(large) == 0 or bool((large != np.floor(large)).any())
 
 
 def _with_point(cells: pl.Series, decimal: str | None) -> pl.Series:

@@ -7,12 +7,15 @@ import polars as pl
 
 from warehouse.errors import Refused
 from warehouse.settings import DateOrder, Layout
-from warehouse.sources.numerals import grouping_implies, parse_numbers
+from warehouse.sources.cells import Cells
+from warehouse.sources.numerals import grouping_implies, parse_numbers, stand_as_read
 from warehouse.sources.stamps import MONTHS, parse_stamps, stated_order
 from warehouse.sources.text import fold
 
 #: What loggers and providers write for "no value". No irradiance is near them.
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)
+
+_MANY_ROWS = 10_000
 
 Column = str | int  # a header in any spelling, or a position counted from 0
 
@@ -23,8 +26,7 @@ class Table:
     def __init__(
         self,
         header: Sequence[str],
-        cells: pl.DataFrame,
-        lines: pl.Series,
+        cells: Cells,
         layout: Layout,
         notes: list[str],
         noun: str = "line",
@@ -32,9 +34,12 @@ class Table:
         self.header = list(header)
         self.names = [fold(name) for name in header]
         self.cells = cells
-        self.lines = lines
         self._layout, self._notes, self._noun = layout, notes, noun
         self._problems: dict[str, pl.Series] = {}
+
+    @property
+    def lines(self) -> pl.Series:
+        return self.cells.lines
 
     def __contains__(self, name: str) -> bool:
         return fold(name) in self.names
@@ -57,13 +62,23 @@ class Table:
 
     def raw(self, column: Column) -> pl.Series:
         at = self.position(column)
-        return self.cells.to_series(at).alias(self.header[at] or f"column {at + 1}")
+        return self.cells.text(at).alias(self._title(at))
+
+    def _title(self, at: int) -> str:
+        return self.header[at] or f"column {at + 1}"
 
     def text(self, column: Column) -> pl.Series:
         """Trimmed, and null where empty."""
-        return self.raw(column).str.strip_chars().replace("", None)
+        cells = self.raw(column)
+        if len(cells) > _MANY_ROWS and cells.eq_missing(cells[0]).all():  # as a station's name mostly is
+            return cells.head(1).str.strip_chars().replace("", None).new_from_index(0, len(cells))
+        return cells.str.strip_chars().replace("", None)
 
     def numbers(self, column: Column, in_thousands: bool = False) -> pl.Series:
+        at = self.position(column)
+        parsed = self.cells.parsed(at)
+        if parsed is not None and not in_thousands and stand_as_read(parsed, self._layout.decimal):
+            return parsed.alias(self._title(at))
         cells = self.raw(column)
         decimal = self._layout.decimal or (grouping_implies(cells) if in_thousands else None)
         numbers, unreadable = parse_numbers(cells, decimal)
@@ -97,8 +112,7 @@ class Table:
 
     def keep(self, mask: pl.Series) -> None:
         """Set aside rows that are no data by the format's own rules, such as a legend or a year's total."""
-        mask = mask.fill_null(False)
-        self.cells, self.lines = self.cells.filter(mask), self.lines.filter(mask)
+        self.cells = self.cells.filter(mask.fill_null(False))
 
     def report(self, mask: pl.Series, reason: str) -> None:
         self.report_lines(self.lines.filter(mask), reason)
