@@ -28,6 +28,7 @@ from warehouse.store.store import Store
 from warehouse.workers import run_each
 
 _STREAM = ["source", "product", "kind", "step", "tilt_deg", "azimuth_deg", "mounting"]
+_SEARCHED_BY = ["station_id", "stream", "start", "end", "date"]
 _MEASURES = dict.fromkeys((*VARIABLES, *DEVIATIONS, "years"), pl.Float64())
 _MASKS = {f"{variable}_{mask}": pl.UInt16() for variable in VARIABLES for mask in ("failed", "tested")}
 
@@ -89,7 +90,7 @@ def _publish_slice(store: Store, task: Slice) -> tuple[Part, list[Part]]:
     rows = Rows(frame, placements, task.is_interval, within="stream")
     flags = flagged(rows, [each for each in store.settings.exclude if each.station in placements["station_id"]])
     sums = [write_part(store.home, day_sums(rows, flags), "station_id")] if task.is_interval else []
-    return write_series_part(store.home, _values(rows, flags), "station_id"), sums
+    return write_series_part(store.home, _values(rows, flags), "station_id", _SEARCHED_BY), sums
 
 
 def _values(rows: Rows, flags: dict[str, Flags]) -> pl.DataFrame:
@@ -101,7 +102,7 @@ def _values(rows: Rows, flags: dict[str, Flags]) -> pl.DataFrame:
     ]
     of_sun = {"toa_w_m2": rows.toa_w_m2, "sunlit": sun.sunlit, "cos_zenith": sun.cos_zenith}
     of_sun["solar_hour"] = 12 + sun.hour_angle * (12 / math.pi)
-    others = pl.Series("other_sha256", dtype=pl.Enum([])).clear(len(rows))
+    others = pl.Series("other_sha256", dtype=pl.String).clear(len(rows))
     if "others" in frame:
         hashes = pl.element().replace_strict(dict(enumerate(placements["sha256"])), return_dtype=pl.String)
         others = frame["others"].list.eval(hashes).list.sort().list.join(",").replace("", None).alias(others.name)

@@ -2,18 +2,12 @@
 
 import numpy as np
 
-from warehouse.solar.arrays import Floats, Integers, Mask, ranges
+from warehouse.solar.arrays import Floats, Integers, Mask, ranges, spans
 
 #: Below this a sensor is in the dark, where constant values are normal. W/m².
 _DARK = 5.0
 #: Rounding to 0.1 W/m², or to 0.01 MJ/m² a day, moves a straight line's steps by up to this.
 _ROUNDING = 0.12
-
-
-def spans(mask: Mask) -> tuple[Integers, Integers]:
-    """Where each run of true values begins, and where it has ended."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
 
 
 def _marked(size: int, rows: Integers) -> Mask:

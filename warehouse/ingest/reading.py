@@ -4,7 +4,6 @@ A file's reading has a key made of its content, its names and the layouts that m
 again only when that key changes.
 """
 
-import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
@@ -18,6 +17,7 @@ from warehouse.sources.registry import Outcome, read_bytes
 from warehouse.sources.series import PLACES, VALUES, Point, Reading, conform
 from warehouse.store.home import Home
 from warehouse.store.journal import Held, Holdings
+from warehouse.store.keeping import kept_content
 from warehouse.store.keys import key_of, number_of
 from warehouse.store.manifest import Part
 from warehouse.store.parts import write_series_part
@@ -124,7 +124,7 @@ def _read_some(store: Store, files: Sequence[Held]) -> _Result:
         if pending:
             values = pl.concat(pending, how="diagonal_relaxed", rechunk=True)
             values = conform(values, {name: kind for name, kind in RAW.items() if name in values} | {"file": names})
-            result.parts.append(write_series_part(home, values, "file"))
+            result.parts.append(write_series_part(home, values, "file", searched_by=["series", "start"]))
             pending.clear()
 
     for held in files:
@@ -156,8 +156,8 @@ def _outcomes(home: Home, layouts: Sequence[Layout], held: Held) -> Iterator[Out
     """Some formats keep a fact in the file's name, so an older name is tried if the newest fails."""
     if held.refusal:
         return iter([Outcome(held.paths[0], refusal=held.refusal)])
-    data = home.kept(held.sha256).read_bytes()
-    if hashlib.sha256(data).hexdigest() != held.sha256:
+    data = kept_content(home, held.sha256)
+    if data is None:
         raise SolarlakeError(f"The kept copy of {held.paths[0]} is damaged. Run `solarlake verify`.")
     if len(held.paths) == 1:
         return read_bytes(held.paths[0], data, layouts)

@@ -11,7 +11,7 @@ import polars as pl
 from warehouse.ingest.reading import scan_raw
 from warehouse.ingest.rows import numbers
 from warehouse.solar import sun
-from warehouse.solar.arrays import Floats, Integers, ranges, run_starts
+from warehouse.solar.arrays import Floats, Integers, ranges, run_starts, spans
 from warehouse.sources.series import DEVIATIONS, VARIABLES
 from warehouse.store.store import Store
 
@@ -20,6 +20,7 @@ SLICE_ROWS = 600_000
 
 _MARGIN = timedelta(days=1)  # a row's solar day is not known until it is loaded
 _CELL = ["cell_latitude", "cell_longitude"]
+_EPOCH = datetime(1970, 1, 1)
 _DAY_US = 86_400_000_000
 
 
@@ -38,13 +39,13 @@ def sliced(placements: pl.DataFrame) -> Iterator[Slice]:
     placements = placements.with_row_index("placement")
     is_interval, is_dated = pl.col("step") == "interval", pl.col("kind") == "dated"
     dense, long = placements.filter(is_interval & is_dated), placements.filter(~is_interval)
-    spans = list(pairwise(_cuts(dense))) if dense["rows"].sum() > SLICE_ROWS else []
-    short = placements.filter(is_interval & ~is_dated if spans else is_interval)
+    periods = list(pairwise(_cuts(dense))) if dense["rows"].sum() > SLICE_ROWS else []
+    short = placements.filter(is_interval & ~is_dated if periods else is_interval)
     if long.height or placements.is_empty():
         yield Slice(placements, long, is_interval=False)
     if short.height:
         yield Slice(placements, short, is_interval=True)
-    for begin, end in spans:
+    for begin, end in periods:
         wanted = dense.filter(pl.col("first") < end + _MARGIN, pl.col("last") > begin - _MARGIN)
         if wanted.height:
             yield Slice(placements, wanted, is_interval=True, days=(begin, end))
@@ -59,11 +60,13 @@ def load(store: Store, some: Slice) -> pl.DataFrame:
     raw = scan_raw(store, wanted)
     if some.days:
         raw = raw.filter(pl.col("start").is_between(some.days[0] - _MARGIN, some.days[1] + _MARGIN))
-    rows = _at_placements(raw.select(*keys, "start", "end", *measures).collect(), keys, wanted)
-    rows = _dated(rows, some)
+    rows = _dated(_at_placements(raw.select(*keys, "start", "end", *measures).collect().rechunk(), keys, wanted), some)
     if some.days:
-        rows = rows.filter(pl.col("date").is_between(some.days[0].date(), some.days[1].date(), closed="left"))
-    return rows.rechunk()
+        date, (begin, end) = numbers(rows["date"]), ((day - _EPOCH).days for day in some.days)
+        inside = (date >= begin) & (date < end)
+        first, after = spans(inside)
+        return rows[first[0] : after[0]] if len(first) == 1 else rows.filter(inside)  # a slice copies nothing
+    return rows
 
 
 def _cuts(dense: pl.DataFrame) -> list[datetime]:
@@ -76,12 +79,12 @@ def _cuts(dense: pl.DataFrame) -> list[datetime]:
     np.add.at(change, last - origin, -rate)
     filled = np.cumsum(np.cumsum(change)) // SLICE_ROWS
     days = np.unique([0, *np.flatnonzero(np.diff(filled) > 0), len(change)]) + origin
-    return [datetime(1970, 1, 1) + timedelta(days=int(day)) for day in days]
+    return [_EPOCH + timedelta(days=int(day)) for day in days]
 
 
 def _at_placements(rows: pl.DataFrame, keys: list[str], placements: pl.DataFrame) -> pl.DataFrame:
     """A join on `keys`, made on runs of rows: a series mostly is one run, and has one station."""
-    begin = run_starts(*(rows[key].fill_null(0).to_numpy() for key in keys))
+    begin = run_starts(*((rows[key].fill_null(0) if rows[key].has_nulls() else rows[key]).to_numpy() for key in keys))
     runs = (
         rows.select(keys)[begin]
         .with_columns(begin=begin, length=np.diff(begin, append=rows.height))

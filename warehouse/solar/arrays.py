@@ -25,3 +25,9 @@ def run_starts(*columns: NDArray[Any]) -> Integers:
 def ranges(begin: Integers, length: Integers) -> Integers:
     """`length` whole numbers from each `begin` on, end to end."""
     return np.asarray(np.arange(length.sum()) + np.repeat(begin - (np.cumsum(length) - length), length))
+
+
+def spans(mask: Mask) -> tuple[Integers, Integers]:
+    """Where each run of true values begins, and where it has ended."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]

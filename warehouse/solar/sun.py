@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from warehouse.solar.arrays import Floats, Integers, ranges, run_starts
 
@@ -18,10 +19,13 @@ DAY_S = 86400.0
 _BLOCK_DAYS = 2048
 _TURN = 2 * np.pi
 
+#: Angles are worked in single precision, in which sines are ten times as quick. It is good to 0.0001°.
+Singles = NDArray[np.float32]
+
 
 @cache
-def _block(index: int) -> Floats:
-    """Declination, equation of time (both in radians) and normal irradiance, at 00:00 UTC of each day."""
+def _block(index: int) -> Singles:
+    """Declination in radians, equation of time in days, and normal irradiance, at 00:00 UTC of each day."""
     from pvlib import spa
 
     seconds = (index * _BLOCK_DAYS + np.arange(_BLOCK_DAYS)) * DAY_S
@@ -29,28 +33,28 @@ def _block(index: int) -> Floats:
     sidereal, ascension, declination = spa.solar_position_numpy(*place, sst=True)
     (distance,) = spa.solar_position_numpy(*place, esd=True)
     equation = (sidereal - ascension) % 360 - 180
-    return np.array([np.radians(declination), np.radians(equation), SOLAR_CONSTANT_W_M2 / distance**2])
+    return np.array([np.radians(declination), equation / 360, SOLAR_CONSTANT_W_M2 / distance**2], np.float32)
 
 
-def _ephemeris(seconds: Floats) -> tuple[Floats, Floats, Floats]:
-    if seconds.size == 0:
-        return seconds, seconds, seconds
-    days = seconds / DAY_S
+def _ephemeris(days: Floats) -> tuple[Singles, Singles, Singles, Singles]:
+    """The part of its day that has gone by at each instant, then the three rows of `_block`."""
     whole = np.floor(days)
-    starts = run_starts(whole)
-    day, length, part = whole[starts].astype(np.intp), np.diff(starts, append=len(days)), days - whole
+    part, starts = (days - whole).astype(np.float32), run_starts(whole)
+    if days.size == 0:
+        return part, part, part, part
+    day, length = whole[starts].astype(np.intp), np.diff(starts, append=len(days))
     first, last = day.min() // _BLOCK_DAYS, (day.max() + 1) // _BLOCK_DAYS
     grid, at = np.hstack([_block(index) for index in range(first, last + 1)]), day - first * _BLOCK_DAYS
     declination, equation, normal = (
         np.repeat(row[at + 1] - row[at], length) * part + np.repeat(row[at], length) for row in grid
     )
-    return declination, equation, normal
+    return part, declination, equation, normal
 
 
 def solar_to_utc(solar_s: Floats, longitude: Floats | float) -> Floats:
     """The instants at which a true solar clock shows `solar_s`."""
     mean = solar_s - np.asarray(longitude) * 240
-    return np.asarray(mean - _ephemeris(mean)[1] / _TURN * DAY_S)
+    return np.asarray(mean - _ephemeris(mean / DAY_S)[2] * DAY_S)
 
 
 @dataclass(frozen=True)
@@ -71,26 +75,27 @@ class Sun:
 
 def over(start_s: Floats, end_s: Floats, latitude: Floats | float, longitude: Floats | float) -> Sun:
     """The sun over intervals of a day or less."""
-    middle = (start_s + end_s) / 2
-    declination, equation, normal = _ephemeris(middle)
-    turns = middle / DAY_S + (equation / _TURN + np.asarray(longitude) / 360)
+    part, declination, equation, normal = _ephemeris((start_s + end_s) * (0.5 / DAY_S))
+    turns = part + equation + (np.asarray(longitude) / 360).astype(np.float32)
     hour_angle = (turns - np.floor(turns) - 0.5) * _TURN
-    half = (end_s - start_s) * (np.pi / DAY_S)
+    seconds = end_s - start_s
+    half = seconds.astype(np.float32) * (np.pi / DAY_S)
 
-    # cos(zenith) = a + b cos(hour angle). Sines in single precision are ten times as quick, and good to 1e-7.
-    phi, delta, reach = (each.astype(np.float32) for each in (np.radians(latitude), declination, half))
-    a, b = np.sin(phi) * np.sin(delta), np.abs(np.cos(phi)) * np.cos(delta)
-    swing = b * np.cos(hour_angle.astype(np.float32))
-    # The cosine changes no faster than the hour angle, so most short intervals are wholly lit or wholly dark.
-    height = a + swing
-    sunlit = (height > reach).astype(float)
-    cos_zenith = np.maximum(a + swing * (np.sin(reach) / reach), 0).astype(float)
-    low = np.flatnonzero(np.abs(height) <= reach)
-    cos_zenith[low], sunlit[low] = _across_horizon(a[low], b[low], hour_angle[low], half[low])
-    return Sun(cos_zenith, sunlit, normal, hour_angle, declination)
+    # cos(zenith) = a + b cos(hour angle)
+    phi = np.radians(latitude).astype(np.float32)
+    a, b = np.sin(phi) * np.sin(declination), np.abs(np.cos(phi)) * np.cos(declination)
+    swing = b * np.cos(hour_angle)
+    # That changes no faster than the hour angle, so most short intervals are wholly lit or wholly dark.
+    middle = a + swing
+    lit = middle > half
+    cos_zenith, sunlit = np.maximum(a + swing * (np.sin(half) / half), 0).astype(float), lit.astype(float)
+    low = np.flatnonzero(np.abs(middle) <= half)
+    angle = hour_angle.astype(float)
+    cos_zenith[low], sunlit[low] = _across_horizon(a[low], b[low], angle[low], seconds[low] * (np.pi / DAY_S))
+    return Sun(cos_zenith, sunlit, normal.astype(float), angle, declination.astype(float))
 
 
-def _across_horizon(a: Floats, b: Floats, hour_angle: Floats, half: Floats) -> tuple[Floats, Floats]:
+def _across_horizon(a: Singles, b: Singles, hour_angle: Floats, half: Floats) -> tuple[Floats, Floats]:
     """The mean cosine and the sunlit share of intervals in which the sun may rise or set."""
     sunset = np.minimum(np.arccos(np.clip(-a / b, -1, 1)).astype(float), np.pi)
 

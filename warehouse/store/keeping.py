@@ -24,6 +24,9 @@ _BLOCK_BYTES = 1 << 19
 Kept = tuple[str, str | None]
 _Stamp = list[int | str]
 
+#: Copies that this process has made and not yet read, with their times. They need no second hashing.
+_fresh: dict[Path, int] = {}
+
 
 def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
     """`names` gives each file's name in the journal."""
@@ -60,6 +63,14 @@ def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
     return found
 
 
+def kept_content(home: Home, sha256: str) -> bytes | None:
+    """None if the copy is damaged."""
+    path = home.kept(sha256)
+    data = path.read_bytes()
+    sound = _fresh.pop(path, None) == path.stat().st_mtime_ns or hashlib.sha256(data).hexdigest() == sha256
+    return data if sound else None
+
+
 def _stamp(path: Path) -> tuple[_Stamp, bool]:
     """The file's size and times, and whether they can be trusted to show its next change."""
     try:
@@ -86,6 +97,7 @@ def _copy(home: Home, path: Path) -> str:
             flush(aside)
             target.parent.mkdir(parents=True, exist_ok=True)
             aside.replace(target)
+            _fresh[target] = target.stat().st_mtime_ns
     return digest.hexdigest()
 
 

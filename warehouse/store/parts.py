@@ -2,9 +2,11 @@
 
 import hashlib
 import io
+from collections.abc import Collection
 
 import polars as pl
 
+from warehouse.solar.arrays import run_starts
 from warehouse.store.files import scratch_file, swap_in
 from warehouse.store.home import Home
 from warehouse.store.manifest import Part
@@ -18,10 +20,11 @@ def write_part(home: Home, frame: pl.DataFrame, owner_column: str | None) -> Par
     return _keep(home, content.getbuffer(), frame, owner_column)
 
 
-def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str) -> Part:
+def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str, searched_by: Collection[str]) -> Part:
     """For long runs of flat rows in order of time. Give repeated text as an Enum: it is read back as text.
 
-    Arrow's writer can store instants as differences, which takes them from half of the file to nothing.
+    Arrow's writer can store instants as differences, which takes them from half of the file to nothing, and
+    readings as codes, of which a logger's few digits make a few thousand.
     """
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -36,14 +39,25 @@ def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str) -> Par
         row_group_size=_GROUP_ROWS,
         compression="lz4",
         store_schema=False,
-        use_dictionary=[name for name, dtype in schema.items() if dtype in (pl.Enum, pl.String)],
+        use_dictionary=[name for name, dtype in schema.items() if dtype in (pl.Enum, pl.String, pl.Float64)],
+        dictionary_pagesize_limit=1 << 17,  # past 16,384 codes, give up
+        write_statistics=list(searched_by),
+        write_batch_size=8192,
         column_encoding={name: "DELTA_BINARY_PACKED" for name, dtype in schema.items() if dtype == pl.Datetime},
     )
     return _keep(home, memoryview(content.getvalue()), frame, owner_column)
 
 
 def _keep(home: Home, content: memoryview, frame: pl.DataFrame, owner_column: str | None) -> Part:
-    owners = frame[owner_column].rle().struct["value"].cast(pl.String).unique().sort().to_list() if owner_column else []
+    owners: list[str] = []
+    if owner_column:
+        column = frame[owner_column]
+        runs = (
+            column[run_starts(column.to_physical().to_numpy())]
+            if column.dtype == pl.Enum
+            else column.rle().struct["value"]
+        )
+        owners = sorted(set(runs))
     target = home.parquet / f"{hashlib.sha256(content).hexdigest()}.parquet"
     with scratch_file(home.scratch) as aside:
         aside.write_bytes(content)
