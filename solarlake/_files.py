@@ -7,7 +7,7 @@ import polars as pl
 from solarlake._lake import PathLike
 from warehouse.errors import Refused
 from warehouse.settings import load_settings
-from warehouse.sources.registry import Outcome, read_bytes
+from warehouse.sources.registry import Outcome, read_file
 from warehouse.sources.summary import as_frame
 from warehouse.sources.unpack import MAX_BYTES, TOO_LARGE
 from warehouse.store.home import Home
@@ -29,7 +29,6 @@ def outcomes(path: Path, home: PathLike | None) -> list[Outcome]:
     try:
         if path.stat().st_size > MAX_BYTES:
             return [Outcome(str(path), refusal=TOO_LARGE)]
-        data = path.read_bytes()
+        return list(read_file(path.as_posix(), path, layouts))
     except OSError as error:
         return [Outcome(str(path), refusal=f"it cannot be read ({error.strerror}). Check the path.")]
-    return list(read_bytes(path.as_posix(), data, layouts))

@@ -155,7 +155,7 @@ def _build_part(
     return write_part(store.home, build(Inputs(store, stations, related)), "station_id")
 
 
-def grouped(sizes: dict[str, float], limit: float) -> list[list[str]]:
+def grouped(sizes: Mapping[str, float], limit: float) -> list[list[str]]:
     """Consecutive groups of at most `limit` in size, but for single items. There is always one."""
     groups: list[list[str]] = [[]]
     filled = 0.0

@@ -29,18 +29,22 @@ def run_each(
     tasks: Sequence[Task],
     description: str,
     in_processes: bool = False,
+    at_once: int = _MOST_PROCESSES,
 ) -> Iterator[Result]:
-    """The results, in order. `in_processes` is for work that is mostly Python, and long enough to repay them."""
+    """The results, in order. `in_processes` is for work that is mostly Python, and long enough to repay them.
+
+    `at_once` holds down how many run together here, for tasks that take much memory.
+    """
     if store.settings.dask_scheduler and tasks:
         store.commit()
         yield from track(_on_cluster(store, work, tasks), description, len(tasks))
     elif len(tasks) < 2:
         yield from track(map(partial(work, store), tasks), description, len(tasks))
     else:
-        pool: Executor = ThreadPoolExecutor(_THREADS)
+        pool: Executor = ThreadPoolExecutor(min(_THREADS, at_once))
         if in_processes:
             store.commit()
-            pool = _processes()
+            pool = _processes(min(_MOST_PROCESSES, at_once))
         with pool:
             futures = [pool.submit(work, store, task) for task in tasks]
             try:
@@ -50,13 +54,11 @@ def run_each(
                     future.cancel()
 
 
-def _processes() -> Executor:
+def _processes(most: int) -> Executor:
     """loky's, which need no `if __name__ == "__main__"` in the caller's script."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    pool: Executor = ProcessPoolExecutor(
-        min(os.cpu_count() or 1, _MOST_PROCESSES), env={"POLARS_MAX_THREADS": "1"}, timeout=30
-    )
+    pool: Executor = ProcessPoolExecutor(min(os.cpu_count() or 1, most), env={"POLARS_MAX_THREADS": "1"}, timeout=30)
     return pool
 
 

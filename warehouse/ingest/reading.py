@@ -13,11 +13,11 @@ import polars as pl
 from warehouse.errors import SolarlakeError
 from warehouse.models import grouped
 from warehouse.settings import Layout
-from warehouse.sources.registry import Outcome, read_bytes
+from warehouse.sources.registry import Outcome, read_file
 from warehouse.sources.series import PLACES, VALUES, Point, Reading, conform
 from warehouse.store.home import Home
 from warehouse.store.journal import Held, Holdings
-from warehouse.store.keeping import kept_content
+from warehouse.store.keeping import is_sound
 from warehouse.store.keys import key_of, number_of
 from warehouse.store.manifest import Part
 from warehouse.store.parts import write_series_part
@@ -26,6 +26,7 @@ from warehouse.workers import run_each
 
 _PART_ROWS = 500_000
 _TASK_BYTES = 20_000_000
+_BYTES_AT_ONCE = 500_000_000  # a file's values take about as much memory as its text takes disk
 _MANY_FILES = 400  # small files are mostly Python's work, which threads cannot share
 
 _TEXT, _REAL, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
@@ -72,7 +73,8 @@ def read_files(store: Store) -> None:
     def values(stale: list[str]) -> Iterator[Part | pl.DataFrame]:
         sizes = {file: _size(store.home, held[file]) for file in stale}
         tasks = [[held[file] for file in group] for group in grouped(sizes, _TASK_BYTES)]
-        for result in run_each(store, _read_some, tasks, "Reading files", in_processes=len(stale) > _MANY_FILES):
+        at_once = max(_BYTES_AT_ONCE // max([1, *sizes.values()]), 1)
+        for result in run_each(store, _read_some, tasks, "Reading files", len(stale) > _MANY_FILES, at_once):
             results.append(result)
             yield from result.parts
         yield pl.DataFrame(schema=RAW)
@@ -98,7 +100,7 @@ def _relevant(layouts: Sequence[Layout], held: Held, store: Store) -> list[Layou
     return [layout for layout in layouts if any(layout.matches(path) for path in held.paths)]
 
 
-def _size(home: Home, held: Held) -> float:
+def _size(home: Home, held: Held) -> int:
     try:
         return 0 if held.refusal else home.kept(held.sha256).stat().st_size
     except FileNotFoundError:
@@ -142,10 +144,11 @@ def _read_some(store: Store, files: Sequence[Held]) -> _Result:
                 rows["_series"].append(origin | description | {"series": series})
                 frame = reading.series[index].frame
                 frame = frame.select(name for name in VALUES if name in frame)
-                pending.append(frame.with_columns(file=pl.lit(file, names), series=pl.lit(series, _WHOLE)))
-                if (waiting := waiting + frame.height) >= _PART_ROWS:
-                    flush()
-                    waiting = 0
+                for some in frame.iter_slices(2 * _PART_ROWS):
+                    pending.append(some.with_columns(file=pl.lit(file, names), series=pl.lit(series, _WHOLE)))
+                    if (waiting := waiting + some.height) >= _PART_ROWS:
+                        flush()
+                        waiting = 0
     flush()
     result.tables = {name: pl.DataFrame(found, schema=SCHEMAS[name]) for name, found in rows.items()}
     result.tables |= {name: pl.concat(found) for name, found in frames.items()}
@@ -156,16 +159,16 @@ def _outcomes(home: Home, layouts: Sequence[Layout], held: Held) -> Iterator[Out
     """Some formats keep a fact in the file's name, so an older name is tried if the newest fails."""
     if held.refusal:
         return iter([Outcome(held.paths[0], refusal=held.refusal)])
-    data = kept_content(home, held.sha256)
-    if data is None:
+    kept = home.kept(held.sha256)
+    if not is_sound(home, held.sha256):
         raise SolarlakeError(f"The kept copy of {held.paths[0]} is damaged. Run `solarlake verify`.")
     if len(held.paths) == 1:
-        return read_bytes(held.paths[0], data, layouts)
+        return read_file(held.paths[0], kept, layouts)
     named_in_layout = sorted(held.paths, key=lambda path: not any(each.matches(path) for each in layouts))
     for path in named_in_layout:
-        if any(outcome.reading for outcome in read_bytes(path, data, layouts)):
-            return read_bytes(path, data, layouts)
-    return read_bytes(held.paths[0], data, layouts)
+        if any(outcome.reading for outcome in read_file(path, kept, layouts)):
+            return read_file(path, kept, layouts)
+    return read_file(held.paths[0], kept, layouts)
 
 
 def _describe(reading: Reading) -> Iterator[dict[str, object]]:

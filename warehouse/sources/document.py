@@ -51,7 +51,10 @@ class Header:
 
 
 class Document:
-    def __init__(self, path: str, text: bytes, layout: Layout | None) -> None:
+    def __init__(self, path: str, text: bytes, layout: Layout | None, left_out: int = 0) -> None:
+        """For a piece of a file, `left_out` counts the lines between its header and its first row."""
+        self._left_out = left_out
+        self.header_lines = 0  # those before the rows, once a table has been read
         self.name = PurePosixPath(path).name
         self.text = text
         self.layout = layout or NO_LAYOUT
@@ -150,6 +153,7 @@ class Document:
         for _ in range(first):
             start = self.text.find(b"\n", start) + 1 or len(self.text)
         body, width = self.text[start:], len(header)
+        self.header_lines, first = first, first + self._left_out
         opening = body[:2000].lstrip().partition(b"\n")[0]
         if _unpadded(opening, separator) != opening:
             body = _unpadded(body, separator)

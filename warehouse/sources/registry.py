@@ -2,7 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from io import BytesIO
+from pathlib import Path
+from typing import BinaryIO
 
 import polars as pl
 
@@ -10,9 +14,10 @@ from warehouse.errors import Refused
 from warehouse.settings import Layout
 from warehouse.sources import aemet, loggers, nasa, networks, plain, pvgis, siar, soda
 from warehouse.sources.document import Document
+from warehouse.sources.pieces import in_pieces
 from warehouse.sources.series import Reading, Series
 from warehouse.sources.text import sheets, to_utf8
-from warehouse.sources.unpack import Member, unpack
+from warehouse.sources.unpack import Member, is_wrapped, unpack
 
 #: Each returns None for a file that is not its own. The first to return a reading, or to refuse, decides.
 READERS: tuple[Callable[[Document], Reading | None], ...] = (
@@ -46,6 +51,7 @@ READERS: tuple[Callable[[Document], Reading | None], ...] = (
     plain.read_series,
 )
 
+_ODD_CONTENT = (ValueError, LookupError, TypeError, AttributeError, OverflowError, pl.exceptions.PolarsError)
 _NO_DATA = re.compile("its format is not recognised|it lacks |the file is empty")
 
 
@@ -58,17 +64,29 @@ class Outcome:
     refusal: str | None = None
 
 
+def read_file(path: str, file: Path, layouts: Sequence[Layout] = ()) -> Iterator[Outcome]:
+    """As `read_bytes`, but a long plain file is never all in memory."""
+    with file.open("rb") as stream:
+        if stream.seekable() and not is_wrapped(stream.peek()):
+            return iter([_attempt(path, path, stream, _layout_for(layouts, path))])
+        return read_bytes(path, stream.read(), layouts)
+
+
 def read_bytes(path: str, data: bytes, layouts: Sequence[Layout] = ()) -> Iterator[Outcome]:
     """Read a file, or each file in an archive, or each sheet of a workbook."""
     for member in unpack(data):
         name = path + member.inner
-        layout = next((each for whole in (name, path) for each in layouts if each.matches(whole)), None)
+        layout = _layout_for(layouts, name, path)
         if member.refusal:
             yield Outcome(name, refusal=member.refusal)
         elif member.is_workbook:
             yield from _read_workbook(name, member, layout)
         else:
-            yield _attempt(name, name, member.data, layout)
+            yield _attempt(name, name, BytesIO(member.data), layout)
+
+
+def _layout_for(layouts: Sequence[Layout], *paths: str) -> Layout | None:
+    return next((layout for path in paths for layout in layouts if layout.matches(path)), None)
 
 
 def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Outcome]:
@@ -81,7 +99,8 @@ def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Out
             return [Outcome(path, refusal=f"it has no sheet {layout.sheet!r}, only {', '.join(found)}.")]
         found = {layout.sheet: found[layout.sheet]}
     outcomes = {
-        name: _attempt(f"{path}/{name}" if len(found) > 1 else path, path, text, layout) for name, text in found.items()
+        name: _attempt(f"{path}/{name}" if len(found) > 1 else path, path, BytesIO(text), layout)
+        for name, text in found.items()
     }
     # Beside a sheet of data, one that is no table at all is somebody's notes.
     read = [outcome.reading for outcome in outcomes.values() if outcome.reading]
@@ -91,12 +110,20 @@ def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Out
     return [outcome for name, outcome in outcomes.items() if name not in others]
 
 
-def _attempt(path: str, name: str, data: bytes, layout: Layout | None) -> Outcome:
+def _attempt(path: str, name: str, stream: BinaryIO, layout: Layout | None) -> Outcome:
     try:
-        return Outcome(path, _read(Document(name, to_utf8(data), layout)))
+        reading = None
+        with suppress(Refused, *_ODD_CONTENT):  # the whole may read where a piece does not, or else says why
+            reading = in_pieces(name, stream, layout, _read)
+        if reading is None:
+            stream.seek(0)
+            reading = _read(Document(name, to_utf8(stream.read()), layout))
+        if not (reading.series or reading.horizon is not None or reading.counts is not None or reading.authority):
+            raise Refused("it holds no irradiance or sunshine values. Export it again, for a period that has them.")
+        return Outcome(path, reading)
     except Refused as refusal:
         return Outcome(path, refusal=str(refusal))
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, pl.exceptions.PolarsError) as error:
+    except _ODD_CONTENT as error:
         # One odd file must not stop a run over thousands.
         cause = f"{type(error).__name__}: {error}".splitlines()[0][:200]
         return Outcome(path, refusal=f"it is not laid out as its format should be ({cause}). Export it again.")
@@ -107,9 +134,6 @@ def _read(document: Document) -> Reading:
     if reading is None:
         raise loggers.unrecognised(document)
     reading.series = [_without_empty_rows(series) for series in reading.series if series.variables]
-    other = reading.horizon is not None or reading.counts is not None or reading.authority
-    if not reading.series and not other:
-        raise Refused("it holds no irradiance or sunshine values. Export it again, for a period that has them.")
     reading.notes += document.notes
     return reading
 

@@ -16,6 +16,7 @@ MAX_DEPTH = 2
 MAX_MEMBERS = 50_000
 TOO_LARGE = "it is larger than 2 GB once unpacked. Split it into smaller files."
 
+_GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
@@ -38,6 +39,11 @@ def is_litter(name: str) -> bool:
     return hidden or name.lower().endswith((".part", ".crdownload", ".tmp", "thumbs.db", "desktop.ini"))
 
 
+def is_wrapped(opening: bytes) -> bool:
+    """Whether a file that opens so is an archive or a workbook."""
+    return opening.startswith((_GZIP, *_ZIP, _OLD_WORKBOOK))
+
+
 def unpack(data: bytes) -> Iterator[Member]:
     return _Unpacker().members("", data, 0)
 
@@ -50,10 +56,10 @@ class _Unpacker:
 
     def members(self, inner: str, data: bytes, depth: int) -> Iterator[Member]:
         try:
-            if data.startswith(b"\x1f\x8b"):
+            if data.startswith(_GZIP):
                 self._descend(depth)
                 yield from self.members(inner, self._gunzip(data), depth + 1)
-            elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            elif data.startswith(_ZIP):
                 yield from self._unzip(inner, data, depth)
             else:
                 yield Member(inner, data, is_workbook=data.startswith(_OLD_WORKBOOK))

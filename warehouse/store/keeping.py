@@ -11,7 +11,7 @@ from pathlib import Path
 from warehouse.errors import Refused
 from warehouse.progress import track
 from warehouse.sources.unpack import MAX_BYTES, TOO_LARGE
-from warehouse.store.files import flush, scratch_file, write_atomically
+from warehouse.store.files import flush, scratch_file, sha256_of, write_atomically
 from warehouse.store.home import Home
 from warehouse.store.journal import UNKEPT
 
@@ -63,12 +63,10 @@ def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
     return found
 
 
-def kept_content(home: Home, sha256: str) -> bytes | None:
-    """None if the copy is damaged."""
+def is_sound(home: Home, sha256: str) -> bool:
+    """Whether the kept copy still has its hash."""
     path = home.kept(sha256)
-    data = path.read_bytes()
-    sound = _fresh.pop(path, None) == path.stat().st_mtime_ns or hashlib.sha256(data).hexdigest() == sha256
-    return data if sound else None
+    return _fresh.pop(path, None) == path.stat().st_mtime_ns or sha256_of(path) == sha256
 
 
 def _stamp(path: Path) -> tuple[_Stamp, bool]:
