@@ -1,8 +1,9 @@
-"""Long files take quicker paths: in pieces, and with numbers parsed early. They must read as short ones do."""
+"""Long files take quicker paths: in pieces, numbers parsed early, repeats parsed once. They must read alike."""
 
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 from layouts import EXAMPLES, LOGGER
 from made import STATIONS, clear_sky, interval_table
 from warehouse.settings import Layout
-from warehouse.sources import cells, pieces, registry
+from warehouse.sources import cells, pieces, registry, stamps, table
 from warehouse.sources.summary import as_frame
 
 TIMES = [datetime(2021, 10, 13, tzinfo=UTC) + timedelta(minutes=10 * n) for n in range(3000)]
@@ -102,11 +103,26 @@ def test_an_unreadable_row_in_a_later_piece_has_its_own_line_number():
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
-def test_every_format_reads_alike_with_its_numbers_parsed_early(example, monkeypatch):
+def test_every_format_reads_alike_when_taken_for_long(example, monkeypatch):
     (usual,) = example.read()
     monkeypatch.setattr(cells, "LONG_BYTES", 0)
+    for module in (cells, stamps, table):
+        monkeypatch.setattr(module, "MANY_ROWS", 1)
     (early,) = example.read()
     assert as_frame(early.reading.series).equals(as_frame(usual.reading.series))
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    ["%d/%m/%Y %H:%M", "%m-%d-%Y %I:%M:%S %p", "%Y-%m-%dT%H:%M:%S%z", "%Y-%m-%d %H:%M:%S.%f%z", "%d %b %Y %H:%M"],
+)
+def test_many_stamps_and_a_bad_one(spelling):
+    times = [(TIMES[0] + timedelta(minutes=7 * n)).astimezone(ZoneInfo("Europe/Madrid")) for n in range(12_000)]
+    written = pl.Series("t", [*(f"{t:{spelling}}" for t in times), None, f"{times[0]:{spelling}}x"])
+    found = stamps.parse_stamps(written, None)
+    assert found["stamp"].to_list() == [*(t.replace(tzinfo=None) for t in times), None, None]
+    offsets = [t.utcoffset() // timedelta(minutes=1) if "%z" in spelling else None for t in times]
+    assert found["offset"].to_list()[:-2] == offsets
 
 
 ODD = ["", " ", " 7.5", "7.5 ", "+7", "1e2", ".5", "5.", "NaN", "inf", "-", "x", "1.023", "987", "-999", "1,5", "0x1"]

@@ -13,6 +13,8 @@ from warehouse.errors import Refused
 #: From this size on, it pays to parse columns of numbers while the text is being cut.
 LONG_BYTES = 1 << 20
 _SAMPLE_BYTES = 1 << 14
+#: From this many cells on, it pays to look for repeats among them.
+MANY_ROWS = 10_000
 #: Read past the header's last column, to show rows that have too many cells.
 SPARE_COLUMNS = 2
 
@@ -39,6 +41,14 @@ class Cells:
 
     def filter(self, mask: pl.Series) -> Self:
         return replace(self, frame=self.frame.filter(mask), lines=self.lines.filter(mask))
+
+
+def by_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
+    """`parse(cells)`, done once for each spelling: a year of minutes has 365 dates and 1,440 times."""
+    if len(cells) < MANY_ROWS:
+        return parse(cells)
+    distinct = cells.drop_nulls().unique(maintain_order=True)
+    return parse(distinct).select(pl.all().gather(cells.cast(pl.Enum(distinct)).to_physical()))
 
 
 def read_cells(body: bytes, separator: str, width: int, first: int) -> Cells:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
+import numpy as np
 import polars as pl
 
 from warehouse.errors import Refused
 from warehouse.settings import Label, fixed_offset
+from warehouse.solar.arrays import spans
 from warehouse.sources.series import Step
 
 _BEFORE: dict[Label, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
@@ -106,13 +108,15 @@ def _usual_gap(gaps: pl.Series) -> int:
             "it has a single time, so the length of its interval is unknown. "
             "Give step_minutes in a [[layout]] for this file."
         )
-    return int(gaps[0] if gaps.min() == gaps.max() else gaps.mode().min())  # type: ignore[arg-type]
+    likely = gaps[len(gaps) // 2]
+    return int(likely if (gaps == likely).sum() > len(gaps) / 2 else gaps.mode().min())  # type: ignore[arg-type]
 
 
 def _local_steps(utc: pl.Series, gaps: pl.DataFrame, usual: int) -> pl.Expr:
     """Each row's step, for a logger whose step was changed within the file."""
     gap = pl.col("gap")
-    if (gaps["gap"] != usual).sum() < _SETTLED_ROWS:
+    odd = gaps["gap"] != usual
+    if odd.sum() < _SETTLED_ROWS or (np.diff(spans(odd.fill_null(False).to_numpy()), axis=0) < _SETTLED_ROWS).all():
         return pl.lit(usual)
     settled = (pl.len().over(gap.rle_id()) >= _SETTLED_ROWS) & (gap <= max(usual, 3 * _HOUR_US))
     steps = gaps.with_columns(pl.when(settled).then(gap).forward_fill().backward_fill().fill_null(usual))

@@ -1,9 +1,12 @@
 """Numbers with either decimal mark, told from the column as a whole."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 
 from warehouse.errors import Refused
+from warehouse.sources.cells import by_distinct
 
 ABSENT = ["", "-", "--", "---", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "#n/d", "nd", "s/d"]
 _GROUPED = {".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+$", ",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+$"}
@@ -15,15 +18,20 @@ def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.
     numbers = cells.cast(pl.Float64, strict=False)
     if numbers.null_count() == cells.null_count() and stand_as_read(numbers, decimal):
         return numbers, None
+    numbers, unreadable = by_distinct(cells, partial(_untidy, decimal=decimal))
+    return numbers.alias(cells.name), unreadable.fill_null(False) if unreadable.any() else None
+
+
+def _untidy(cells: pl.Series, decimal: str | None) -> pl.DataFrame:
     cells = cells.str.strip_chars().str.replace("−", "-", literal=True).str.replace(r"^(-?\d{1,3})\s(\d{3})\b", "$1$2")
     numbers = _with_point(cells, decimal).cast(pl.Float64, strict=False)
     finite = numbers.is_finite()
     if not finite.all():
         numbers = numbers.set(~finite.fill_null(True), None)
-    if numbers.null_count() == cells.null_count():
-        return numbers, None
-    unreadable = (numbers.is_null() & ~cells.str.to_lowercase().is_in(ABSENT)).fill_null(False)
-    return numbers, unreadable if unreadable.any() else None
+    unreadable = numbers.is_null() & cells.is_not_null()
+    if unreadable.any():
+        unreadable &= ~cells.str.to_lowercase().is_in(ABSENT)
+    return pl.DataFrame({"number": numbers, "unreadable": unreadable})
 
 
 def grouping_implies(cells: pl.Series) -> str | None:

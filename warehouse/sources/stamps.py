@@ -1,13 +1,15 @@
 """Dates and times in their usual spellings. The order of day and month is never guessed."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 
 import polars as pl
 
 from warehouse.errors import Refused
 from warehouse.settings import DateOrder
+from warehouse.sources.cells import MANY_ROWS, by_distinct
 
 _ENGLISH = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPANISH = ("ene", "feb", "mar", "abr", "may", "jun", "jul", "ago", "sep", "oct", "nov", "dic")
@@ -37,7 +39,8 @@ def parse_stamps(cells: pl.Series, order: DateOrder | None, usual: DateOrder | N
         seconds = pl.duration(seconds=(pl.lit(days) * 86400).round().cast(pl.Int64))
         found = pl.select(stamp=datetime(1899, 12, 30) + seconds).with_columns(offset=pl.lit(None, pl.Int32))
     if found is None:
-        found = _parse_any(cells, order, usual)
+        parse = partial(_parse_any, order=order, usual=usual)
+        found = _in_halves(cells, parse) if len(cells) >= MANY_ROWS else parse(cells)
     stamp = pl.col("stamp")
     return found.with_columns(pl.when(stamp.is_between(_EARLIEST, _LATEST)).then(stamp))
 
@@ -51,11 +54,15 @@ def stated_order(header: str) -> DateOrder | None:
 
 def parse_times(cells: pl.Series) -> pl.Series:
     """Times of day as durations: `7:30`, `24:00`, `1:00 PM`, or HHMM with or without its zeros."""
+    return by_distinct(cells, _parse_times).to_series()
+
+
+def _parse_times(cells: pl.Series) -> pl.DataFrame:
     text = pl.col(cells.name).str.strip_chars().str.to_lowercase()
     text = text.str.replace(r"^1899-12-3[01][t ]", "").str.replace(r"^1900-01-01[t ]00", "24")  # workbooks
     whole = text.str.extract(r"^(\d{1,4})(?:[.,]0+)?$").str.zfill(4)
     parts = cells.to_frame().select(pl.coalesce(whole, text).str.extract_groups(f"^{_TIME}$").struct.unnest())
-    return parts.select(pl.when(pl.col("h").is_not_null()).then(_time_of_day())).to_series()
+    return parts.select(pl.when(pl.col("h").is_not_null()).then(_time_of_day()))
 
 
 def from_parts(parts: Sequence[pl.Series]) -> pl.Series:
@@ -77,6 +84,8 @@ def _parse_iso(cells: pl.Series) -> pl.DataFrame | None:
         return None
     dash, gap, seconds, zone = match.groups()
     pattern = f"%Y{dash}%m{dash}%d" + (f"{gap}%H:%M" if gap else "") + (":%S" if seconds else "")
+    if zone and zone != "Z" and not cells.str.ends_with(zone).all():  # daylight saving
+        return None
     stamp = cells.str.to_datetime(pattern + (zone or ""), time_unit="us", strict=False, cache=False)
     if stamp.null_count() > cells.null_count():
         return None
@@ -84,6 +93,17 @@ def _parse_iso(cells: pl.Series) -> pl.DataFrame | None:
     if zone and zone != "Z":
         minutes = (int(zone[1:3]) * 60 + int(zone[4:])) * (-1 if zone[0] == "-" else 1)
     return stamp.dt.replace_time_zone(None).to_frame("stamp").with_columns(offset=pl.lit(minutes, pl.Int32))
+
+
+def _in_halves(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
+    """Dates and times apart, since each repeats, where every cell opens with a date in figures."""
+    gap = "T" if re.match(r"[-/.\d]+T", str(cells.first(ignore_nulls=True))) else " "
+    dates, times = cells.str.splitn(gap, 2).struct.unnest()
+    if not dates.rle().struct["value"].str.contains(r"^\d{1,4}[-/.]\d\d?[-/.]\d\d(\d\d)?$").all():
+        return by_distinct(cells, parse)
+    day = by_distinct(dates.alias(cells.name), parse)["stamp"]
+    time = by_distinct(times.fill_null(""), lambda distinct: _parse_any("1970-01-01 " + distinct, "ymd", None))
+    return time.with_columns(stamp=day + time["stamp"].to_physical().cast(pl.Duration("us")))
 
 
 def _parse_any(cells: pl.Series, order: DateOrder | None, usual: DateOrder | None) -> pl.DataFrame:

@@ -7,15 +7,13 @@ import polars as pl
 
 from warehouse.errors import Refused
 from warehouse.settings import DateOrder, Layout
-from warehouse.sources.cells import Cells
+from warehouse.sources.cells import MANY_ROWS, Cells
 from warehouse.sources.numerals import grouping_implies, parse_numbers, stand_as_read
 from warehouse.sources.stamps import MONTHS, parse_stamps, stated_order
 from warehouse.sources.text import fold
 
 #: What loggers and providers write for "no value". No irradiance is near them.
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)
-
-_MANY_ROWS = 10_000
 
 Column = str | int  # a header in any spelling, or a position counted from 0
 
@@ -70,7 +68,9 @@ class Table:
     def text(self, column: Column) -> pl.Series:
         """Trimmed, and null where empty."""
         cells = self.raw(column)
-        if len(cells) > _MANY_ROWS and cells.eq_missing(cells[0]).all():  # as a station's name mostly is
+        if (
+            len(cells) >= MANY_ROWS and cells[0] == cells[-1] and cells.eq_missing(cells[0]).all()
+        ):  # as a station's name mostly is
             return cells.head(1).str.strip_chars().replace("", None).new_from_index(0, len(cells))
         return cells.str.strip_chars().replace("", None)
 

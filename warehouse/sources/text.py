@@ -40,8 +40,16 @@ def to_utf8(data: bytes) -> bytes:
     if len(_CONTROL.findall(sample)) > len(sample) / 50:
         raise Refused(f"it is binary, not text. {_EXPORT}")
     if b"\r" in text:
-        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        text = _with_plain_ends(text)
     return text.removesuffix(b"\x1a")
+
+
+def _with_plain_ends(text: bytes) -> bytes:
+    """Taking out one byte is several times as quick as replacing two."""
+    codes = np.frombuffer(text, np.uint8)
+    if (codes.take(np.flatnonzero(codes == 13) + 1, mode="clip") == 10).all():
+        return text.replace(b"\r", b"")
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def check_line_length(text: bytes) -> None:
