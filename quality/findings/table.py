@@ -11,13 +11,14 @@ from quality.findings import calibration, daylight
 from quality.findings.finding import Finding, day
 from quality.findings.gain import Axis
 from warehouse.analysis.samples import STREAM
-from warehouse.models import Inputs, model
+from warehouse.models import Inputs, grouped, model
 from warehouse.solar.arrays import Floats, Integers
 from warehouse.solar.earth import positions_km
 from warehouse.sources.series import GROUND
 from warehouse.store.store import Store
 
 _NEIGHBOURS, _REACH_KM, _REACH_M = 6, 120.0, 700.0
+_READ_AT_ONCE = 40
 _SCHEMA = {
     **dict.fromkeys((*STREAM, "variable", "kind"), pl.String()),
     **dict.fromkeys(("start_date", "end_date"), pl.Date()),
@@ -102,12 +103,15 @@ def _daylight(inputs: Inputs) -> Iterator[tuple[Stream, list[Finding], date]]:
 class _Clearness:
     """Every record's clearness by day or by month, ready to be laid on one record's axis."""
 
-    def __init__(self, frame: pl.LazyFrame, unit: str) -> None:
+    def __init__(self, store: Store, table: str, stations: set[str], step: pl.Expr, unit: str) -> None:
         self._unit = unit
         self.records: dict[str, dict[Stream, tuple[Integers, Floats]]] = defaultdict(dict)
-        rows = frame.filter(pl.col("kt") > 0).select(*STREAM, "step", "kt").collect()
-        for stream, of_stream in rows.partition_by(STREAM, as_dict=True).items():
-            self.records[stream[0]][stream] = (of_stream["step"].to_numpy(), of_stream["kt"].to_numpy())
+        # A few stations at a time: with their names on every row, they take many times the memory of the numbers.
+        for some in grouped(dict.fromkeys(sorted(stations), 1), _READ_AT_ONCE):
+            rows = store.scan(table, some).filter(pl.col("kt") > 0)
+            lists = rows.group_by(STREAM).agg("kt", step=step).sort(STREAM).collect()
+            for stream, steps, kt in zip(lists.select(STREAM).rows(), lists["step"], lists["kt"], strict=True):
+                self.records[stream[0]][stream] = (steps.to_numpy(), kt.to_numpy())
 
     def of(self, stream: Stream, near: list[str]) -> calibration.Records | None:
         if stream not in self.records[stream[0]]:
@@ -131,9 +135,9 @@ class _Clearness:
 def _calibration(inputs: Inputs) -> Iterator[tuple[Stream, list[Finding], date]]:
     stations = inputs.read("stations").filter(~pl.col("under_cover"))["station_id"]
     involved = {*stations, *(other for station in stations for other in inputs.related.get(station, []))}
-    days = _Clearness(inputs.store.scan("daily", involved).with_columns(step=pl.col("date").cast(pl.Int64)), "D")
+    days = _Clearness(inputs.store, "daily", involved, pl.col("date").cast(pl.Int64), "D")
     month = (pl.col("year").cast(pl.Int64) - 1970) * 12 + pl.col("month") - 1
-    months = _Clearness(inputs.store.scan("monthly", involved).with_columns(step=month), "M")
+    months = _Clearness(inputs.store, "monthly", involved, month, "M")
     for station in stations:
         for stream in months.records[station]:
             if stream[1] in GROUND:

@@ -10,6 +10,7 @@ from warehouse.sources.cells import by_distinct
 
 ABSENT = ["", "-", "--", "---", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "#n/d", "nd", "s/d"]
 _GROUPED = {".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+$", ",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+$"}
+_PLAIN_COMMA = r"^-?[0-9]{1,15}(,[0-9][0-9]?)?$"  # with fewer than three decimals, it groups no thousands
 _OTHER = {".": ",", ",": "."}
 
 
@@ -18,6 +19,8 @@ def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.
     numbers = cells.cast(pl.Float64, strict=False)
     if numbers.null_count() == cells.null_count() and stand_as_read(numbers, decimal):
         return numbers, None
+    if decimal != "." and cells.str.contains(_PLAIN_COMMA).all():
+        return cells.str.replace(",", ".", literal=True).cast(pl.Float64), None
     numbers, unreadable = by_distinct(cells, partial(_untidy, decimal=decimal))
     return numbers.alias(cells.name), unreadable.fill_null(False) if unreadable.any() else None
 
