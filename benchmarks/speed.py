@@ -1,6 +1,7 @@
 """Whole processes, timed side by side, with their peak memory.
 
     python benchmarks/speed.py minutes [STATION_YEARS]   one-minute files, against a pandas and pvlib script
+    python benchmarks/speed.py tenfold [STATION_YEARS]   one-minute files, against a tenth of them
     python benchmarks/speed.py national [STATIONS]       25 years of SIAR exports for each station
 
 Files are made in FOLDER (default: a temporary one), and kept if it is given as SOLARLAKE_BENCH.
@@ -12,9 +13,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import suppress
 from datetime import date, datetime
+from itertools import product
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import polars as pl
@@ -23,6 +27,7 @@ import psutil
 from warehouse.solar import sun
 from weather import Region, wander
 
+ROUNDS = 5
 SOLARLAKE = [sys.executable, "-m", "solarlake"]
 QUERIES = [
     "FROM monthly WHERE station_id = 'siar:J01'",
@@ -41,7 +46,8 @@ def timed(label, *command):
     while process.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-        time.sleep(0.05)
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.1)
     seconds = time.perf_counter() - began
     print(
         f"{label}: {seconds:.1f} s, {peak / 1e9:.2f} GB" + f", exit {process.returncode}" * bool(process.returncode),
@@ -65,8 +71,8 @@ def write_minutes(path, station, year, latitude, rng):
     pl.DataFrame({"station": station, "start": start, **noisy}).write_csv(path, datetime_format="%Y-%m-%dT%H:%M:%SZ")
 
 
-def minutes(folder, count=40):
-    """Ten years a station. A tenth of the files gives the cost of each added station-year."""
+def minute_files(folder, count):
+    """The list of stations, then a file for each station-year. A station has ten years."""
     rng, stations = np.random.default_rng(1), folder / "stations.csv"
     stations.write_text(
         "station,latitude,longitude\n" + "".join(f"s{n},{37 + n / 8},-4\n" for n in range(count // 10 + 1))
@@ -75,30 +81,50 @@ def minutes(folder, count=40):
     for n, path in enumerate(files):
         if not path.exists():
             write_minutes(path, f"s{n // 10}", 2010 + n % 10, 37 + n // 10 / 8, rng)
-    few, baseline = files[: count // 10], [sys.executable, Path(__file__).with_name("baseline.py")]
+    return [stations, *files]
 
-    def ours(label, some, *options):
-        shutil.rmtree(folder / "home", ignore_errors=True)
-        return timed(
-            f"solarlake {label}, {len(some)} station-years",
-            *SOLARLAKE,
-            "run",
-            stations,
-            *some,
-            "--home",
-            folder / "home",
-            *options,
+
+def fresh_run(label, files, *options):
+    home = files[0].parent / "home"
+    shutil.rmtree(home, ignore_errors=True)
+    os.sync()
+    return timed(f"solarlake {label}", *SOLARLAKE, "run", *files, "--home", home, *options)
+
+
+def minutes(folder, count=40):
+    """A tenth of the files gives the cost of each added station-year.
+
+    A shared machine's speed wanders, so the programs take turns, and the medians are compared.
+    """
+    files, script = minute_files(folder, count), [sys.executable, Path(__file__).with_name("baseline.py")]
+    sizes, times = (count // 10, count), defaultdict(list)
+    for _, name, size in product(range(ROUNDS), ("nrel_numpy", "solarlake", "ephemeris"), sizes):
+        if name == "solarlake":
+            seconds = fresh_run(f"until monthly, {size} station-years", files[: size + 1], "--until", "monthly")
+        else:
+            seconds = timed(f"pandas and pvlib ({name}), {size} station-years", *script, name, *files[: size + 1])
+        times[name, size].append(seconds)
+    figures = {}
+    for name in ("solarlake", "nrel_numpy", "ephemeris"):
+        small, large = (median(times[name, size]) for size in sizes)
+        figures[name] = np.array([large, (large - small) / (sizes[1] - sizes[0])])
+        ratios = figures[name] / figures["solarlake"]
+        print(
+            f"{name}: {small:.1f} s and {large:.1f} s ({ratios[0]:.1f} times ours); "
+            f"{figures[name][1]:.3f} s for each added station-year ({ratios[1]:.1f} times ours)"
         )
+    fresh_run(f"whole run, {count} station-years", files)
 
-    def theirs(method, some):
-        return timed(f"pandas and pvlib ({method}), {len(some)} station-years", *baseline, method, stations, *some)
 
-    runs = {"solarlake": lambda some: ours("until monthly", some, "--until", "monthly")}
-    runs |= {method: lambda some, method=method: theirs(method, some) for method in ("nrel_numpy", "ephemeris")}
-    for name, run in runs.items():
-        small, large = run(few), run(files)
-        print(f"  {name}: {(large - small) / (count - len(few)):.2f} s for each added station-year", flush=True)
-    ours("whole run", files)
+def tenfold(folder, count=400):
+    stations, *files = minute_files(folder, count)
+    few, decades = files[: count // 10], []
+    for first in range(0, len(few), 10):
+        decades.append(folder / f"decade{first // 10}.csv")
+        pl.scan_csv(few[first : first + 10], infer_schema=False).sink_csv(decades[-1])
+    for label, some in (("yearly files", few), ("ten-year files", decades), ("yearly files", files)):
+        fresh_run(f"until monthly, {len(some)} {label}", [stations, *some], "--until", "monthly")
+        fresh_run(f"whole run, {len(some)} {label}", [stations, *some])
 
 
 def write_exports(folder, count):
@@ -151,4 +177,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         place = Path(os.environ.get("SOLARLAKE_BENCH", scratch)) / "-".join(sys.argv[1:])
         place.mkdir(parents=True, exist_ok=True)
-        {"minutes": minutes, "national": national}[sys.argv[1]](place, *map(int, sys.argv[2:]))
+        {"minutes": minutes, "tenfold": tenfold, "national": national}[sys.argv[1]](place, *map(int, sys.argv[2:]))

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need only when they run, so that `--help` is quick."""
 
+import atexit
 import ctypes
 import gc
 import os
@@ -47,8 +48,9 @@ def _before(
 def _tune_memory() -> None:
     """For our own process only: the Python API leaves its caller's alone."""
     gc.set_threshold(200_000, 20, 50)  # the collector would take a quarter of the time spent importing
-    # Fresh pages are dear, so let Polars hold freed ones a little longer, and Arrow share NumPy's.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:2000")
+    atexit.register(gc.freeze)  # and two seconds at the end, to take apart what is about to vanish
+    # Fresh pages are dear, so let Polars' threads share freed ones for a while, and Arrow share NumPy's.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000,narenas:1")
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         # Have glibc reuse NumPy's temporaries, not map and clear new pages for each: a tenth off a large run.
