@@ -8,6 +8,7 @@ import dagster as dg
 import polars as pl
 
 from assets import metadata
+from assets.instance import trim_history
 from assets.resources import Lake
 from quality.freshness import stale_sources
 from quality.gate import judge
@@ -29,6 +30,7 @@ class InputsConfig(dg.Config):
 @dg.asset(group_name="ingest", kinds={"polars"}, deps=["downloads"])
 def inputs(context: dg.AssetExecutionContext, config: InputsConfig, lake: Lake) -> Result:
     """Every file in the inbox, kept by its hash and read once."""
+    trim_history(lake.store.home, context.instance)
     if config.scan:
         unattended = {"dagster/sensor_name", "dagster/schedule_name"} & context.run.tags.keys()
         take_in(lake.store, map(Path, config.paths), lake.store.settings.settle_seconds if unattended else 0)

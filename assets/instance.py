@@ -5,9 +5,15 @@ import sqlite3
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+from dagster import DagsterInstance, DagsterRunStatus, RunsFilter
 
 from warehouse.store.home import Home
 
+#: Each takes about 1.5 MB, and a logger that sends a file every hour starts 9,000 runs a year.
+KEPT_RUNS = 500
+_DELETED_AT_ONCE = 50
 _SETTINGS = """\
 telemetry:
   enabled: false
@@ -27,8 +33,6 @@ def prepare_instance(home: Home) -> None:
     """Made aside and moved in, so that a crash cannot leave its databases half made."""
     if (home.dagster / "dagster.yaml").exists():
         return
-    from dagster import DagsterInstance
-
     aside = home.root / f".dagster-{uuid.uuid4().hex}"
     aside.mkdir(parents=True)
     (aside / "dagster.yaml").write_text(_SETTINGS)
@@ -37,6 +41,18 @@ def prepare_instance(home: Home) -> None:
     aside.rename(home.dagster)
     for left in home.root.glob(".dagster-*"):
         shutil.rmtree(left, ignore_errors=True)
+
+
+def trim_history(home: Home, instance: DagsterInstance) -> None:
+    """Delete the oldest runs that have ended. An instance of the user's own is left alone."""
+    if instance.is_ephemeral or Path(instance.root_directory).resolve() != home.dagster.resolve():
+        return
+    ended = RunsFilter(statuses=[DagsterRunStatus.SUCCESS, DagsterRunStatus.FAILURE, DagsterRunStatus.CANCELED])
+    if (excess := instance.get_runs_count(ended) - KEPT_RUNS) > 0:
+        for run in instance.get_runs(ended, limit=min(excess, _DELETED_AT_ONCE), ascending=True):
+            instance.delete_run(run.run_id)
+            for emptied in (home.dagster / "history" / "runs").glob(f"{run.run_id}.db*"):
+                emptied.unlink(missing_ok=True)
 
 
 @contextmanager

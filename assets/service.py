@@ -1,6 +1,7 @@
 """The dashboards, Dagster's web UI and its daemon, on loopback, started and stopped together."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -12,6 +13,7 @@ from contextlib import suppress
 from functools import partial
 from http import HTTPStatus
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from typing import BinaryIO
 
 from assets.instance import prepare_instance
@@ -19,6 +21,7 @@ from warehouse.errors import SolarlakeError
 from warehouse.store.home import Home
 
 HOST = "127.0.0.1"
+LOG_BYTES = 10_000_000
 _START_S, _STOP_S = 180, 20
 
 
@@ -60,7 +63,7 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
     dagster_port = _free_port(dagster_port, "--dagster-port")
     command = [sys.executable, "-m", "dagster", "dev", "-m", "assets.definitions", "--log-level", "warning"]
     environment = os.environ | {"DAGSTER_HOME": str(home.dagster), "SOLARLAKE_HOME": str(home.root)}
-    with pages, log.open("wb") as output:
+    with pages, log.open("ab") as output:
         threading.Thread(target=pages.serve_forever, daemon=True).start()
         dagster = subprocess.Popen(
             [*command, "-h", HOST, "-p", str(dagster_port)],
@@ -73,6 +76,7 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
         try:
             deadline, ready = time.monotonic() + _START_S, False
             while not stop.wait(0.3):
+                _turn_over(log)
                 if dagster.poll() is not None and not stop.wait(1):
                     raise SolarlakeError(f"Dagster stopped by itself. See {log}.")
                 if not ready and (ready := _answers(dagster_port)):
@@ -82,6 +86,15 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
         finally:
             pages.shutdown()
             _stop(dagster)
+
+
+def _turn_over(log: Path) -> None:
+    """Copy a long log aside, and empty it. Dagster appends, so it goes on from the top."""
+    with suppress(OSError):
+        if log.stat().st_size > LOG_BYTES:
+            with suppress(OSError):  # on a full disk, emptying it matters more
+                shutil.copyfile(log, log.with_suffix(".old.log"))
+            os.truncate(log, 0)
 
 
 def _answers(port: int) -> bool:

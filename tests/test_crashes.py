@@ -98,6 +98,23 @@ def test_a_full_disk(states, tmp_path, monkeypatch, command, room):
     assert lake.tables() == after
 
 
+@pytest.mark.parametrize("kilobytes", [20, 2000])
+def test_writes_that_the_system_refuses(states, tmp_path, kilobytes):
+    """A limit on a file's size makes real writes fail, in the libraries too."""
+    start, before, after = states
+    lake = start.copy_to(tmp_path)
+    limited = f"import resource, solarlake.cli; resource.setrlimit(resource.RLIMIT_FSIZE, [{kilobytes}000] * 2); solarlake.cli.main()"
+    shutil.rmtree(lake.home / "dagster")
+    ended = subprocess.run([sys.executable, "-c", limited, "run", "--home", lake.home], capture_output=True, text=True)
+    assert (ended.returncode, "Traceback" in ended.stderr) == (1, False)
+    assert ended.stderr.endswith(
+        "Error: The disk is full or failing. Nothing is lost: free some space, and run again.\n"
+    )
+    assert lake.tables() == before
+    lake.run()
+    assert lake.tables() == after
+
+
 def test_damage_is_found_and_a_rebuild_needs_only_the_record(states, tmp_path, command):
     lake = states[0].copy_to(tmp_path)
     lake.run()

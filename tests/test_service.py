@@ -2,10 +2,11 @@
 
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 
 import httpx
 import psutil
@@ -33,6 +34,8 @@ def test_a_file_dropped_into_a_running_service_reaches_sql_and_the_dashboard(lak
         try:
             pages, dagster = (service.stdout.readline().split()[1] for _ in range(2))
             assert web.get(f"{dagster}server_info", timeout=60).status_code == 200
+            with (lake.home / "dagster/service.log").open("a") as log:
+                log.write("x" * 11_000_000)
             (lake.home / "inbox/stations.csv").write_text(STATIONS)
             with (lake.home / "inbox/slow.csv").open("w") as growing:
                 for line in daily_table(varied(30)).splitlines(keepends=True):
@@ -50,7 +53,26 @@ def test_a_file_dropped_into_a_running_service_reaches_sql_and_the_dashboard(lak
             service.send_signal(signal.SIGTERM)
             status = service.wait(60)
     assert status == 0
+    assert [(lake.home / f"dagster/service.{end}").stat().st_size > 10**7 for end in ("log", "old.log")] == [
+        False,
+        True,
+    ]
     assert [p for p in family if p.is_running() and p.status() != "zombie"] == []
+
+
+def test_only_the_latest_runs_stay_in_the_history(lake):
+    program = """
+import sys, solarlake, assets.instance
+assets.instance.KEPT_RUNS = 1
+for _ in range(4):
+    solarlake.run(until="stations", home=sys.argv[1])
+"""
+    subprocess.run([sys.executable, "-c", program, lake.home], check=True)
+    history = lake.home / "dagster/history"
+    with closing(sqlite3.connect(history / "runs.db")) as db:
+        kept = db.execute("SELECT id, run_id FROM runs ORDER BY id").fetchall()
+    assert [number for number, _ in kept] == [3, 4]  # the last, and the one that had ended when it began
+    assert {path.stem for path in (history / "runs").glob("*.db")} == {"index", *(run for _, run in kept)}
 
 
 def test_a_dask_cluster_gives_the_local_tables_though_a_worker_is_killed(lake, new_lake, monkeypatch):
