@@ -13,7 +13,7 @@ _WITH_VARIABLE = {"ghi_sd": "ghi", "dhi_sd": "dhi", "dni_sd": "dni"}
 
 
 def merged(rows: pl.DataFrame, streams: Integers, is_interval: bool) -> pl.DataFrame:
-    """Rows in order of stream and time, one for each interval. `streams` has each placement's, and ascends.
+    """Rows in order of stream, day and time, one for each interval. `streams` has each placement's, and ascends.
 
     `placement` orders the files. It becomes the latest that gives the row a value. Where any overlap,
     `others` lists the other placements that give it one, and `<variable>_superseded` is added.
@@ -29,7 +29,10 @@ def merged(rows: pl.DataFrame, streams: Integers, is_interval: bool) -> pl.DataF
     rows = rows.with_columns(stream=streams[placement], others=pl.lit(None, pl.List(pl.UInt32)))
     keys = ["stream", "start", "end"] if is_interval else ["stream", "date"]
     rows = _one_per_interval(rows.sort(*keys, "placement", maintain_order=True), keys)
-    return (_with_superseded(rows) if is_interval else rows).rechunk()
+    if is_interval:
+        # A long interval may start before short ones that belong to the day before its own.
+        rows = _with_superseded(rows).sort("stream", "date", maintain_order=True)
+    return rows.rechunk()
 
 
 def _one_per_interval(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

@@ -72,7 +72,7 @@ def stage(store: Store, source: str) -> None:
 
 
 def _profile(store: Store, placements: pl.DataFrame) -> pl.DataFrame:
-    found = [day for some in sliced(placements) for day in _days(load(store, some), some)]
+    found = [day for some in sliced(placements) for day in _days(some.own(load(store, some)), some)]
     days = pl.concat([pl.DataFrame(schema=_DAYS), *found])
     judged = pl.col("clearness").is_not_null()
     return (

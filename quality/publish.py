@@ -87,7 +87,7 @@ def _publish_slice(store: Store, task: Slice) -> tuple[Part, list[Part]]:
     """A part of `_values`, and one of `_day_sums` if the rows are intervals."""
     placements = task.placements
     frame = merged(load(store, task), placements["stream"].to_numpy(), task.is_interval)
-    rows = Rows(frame, placements, task.is_interval, within="stream")
+    rows = Rows(task.own(frame), placements, task.is_interval, within="stream")
     flags = flagged(rows, [each for each in store.settings.exclude if each.station in placements["station_id"]])
     sums = [write_part(store.home, day_sums(rows, flags), "station_id")] if task.is_interval else []
     return write_series_part(store.home, _values(rows, flags), "station_id", _SEARCHED_BY), sums

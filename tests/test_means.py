@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import solarlake
 from made import STATIONS, clear_sky, daily_table, interval_table, varied
 
 JUNE = varied(30)
@@ -95,3 +96,23 @@ def test_normals_are_the_mean_and_deviation_between_years(means):
 def test_an_end_label_closes_its_interval(means):
     first = means.rows("SELECT min(start_utc), min(end_utc) FROM observations WHERE station_id = 'mad'")
     assert first == [(pd.Timestamp("2021-06-01 00:00"), pd.Timestamp("2021-06-01 00:10"))]
+
+
+def test_long_intervals_among_short_ones_leave_each_day_whole(lake, new_lake, monkeypatch):
+    """In order of their starts, an hour that belongs to the next day comes before the last minutes of this one."""
+    sky = clear_sky("2021-06-01", 3, minutes=5)
+    hours = sky.resample("60min", offset="50min").mean()[1:-1]  # solar midnight is at 00:15 UTC
+    own = lake.write("own.csv", daily_table([7.5], "2021-06-02"))
+    lake.run(lake.write("stations.csv", STATIONS), lake.write("hours.csv", interval_table(hours)))
+    lake.run(lake.write("minutes.csv", interval_table(sky)), own)
+    totals = (sky["ghi"].resample("1D").sum() / 12_000).tolist()
+    found = lake.query("SELECT ghi_kwh_m2 FROM daily ORDER BY date")["ghi_kwh_m2"].to_list()
+    assert found == pytest.approx([totals[0], 7.5, totals[2]], rel=1e-4)
+
+    monkeypatch.setattr("warehouse.ingest.slices.SLICE_ROWS", 100)  # a day to a slice
+    files = [lake.files / f"{name}.csv" for name in ("stations", "minutes", "hours")]
+    sliced = new_lake()
+    solarlake.run(files, until="observations", home=sliced.home)
+    first, last = hours.index[0], hours.index[-1] + pd.Timedelta(hours=1)
+    covered = ((sky.index >= first) & (sky.index < last)).sum()
+    assert sliced.value("SELECT count(*) FROM observations WHERE 'superseded' IN ghi_flags") == covered

@@ -18,7 +18,7 @@ from warehouse.store.store import Store
 #: Values are worked on in slices of about this many rows, which bounds the memory.
 SLICE_ROWS = 600_000
 
-_MARGIN = timedelta(days=1)  # a row's solar day is not known until it is loaded
+_MARGIN = timedelta(days=2)  # a row's solar day is not known until it is loaded
 _CELL = ["cell_latitude", "cell_longitude"]
 _EPOCH = datetime(1970, 1, 1)
 _DAY_US = 86_400_000_000
@@ -32,6 +32,15 @@ class Slice:
     wanted: pl.DataFrame
     is_interval: bool  # the rows are shorter than a day: all of them, or none
     days: tuple[datetime, datetime] | None = None
+
+    def own(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Loaded rows, less those on the neighbouring slices' days."""
+        if self.days is None:
+            return rows
+        date, (begin, end) = numbers(rows["date"]), ((day - _EPOCH).days for day in self.days)
+        inside = (date >= begin) & (date < end)
+        first, after = spans(inside)
+        return rows[first[0] : after[0]] if len(first) == 1 else rows.filter(inside).rechunk()  # one run needs no copy
 
 
 def sliced(placements: pl.DataFrame) -> Iterator[Slice]:
@@ -52,7 +61,10 @@ def sliced(placements: pl.DataFrame) -> Iterator[Slice]:
 
 
 def load(store: Store, some: Slice) -> pl.DataFrame:
-    """`placement`, `start`, `end`, `date` and the values, in order of placement and then as in the file."""
+    """`placement`, `start`, `end`, `date` and the values, in order of placement and then as in the file.
+
+    A span of days comes with a margin, in which an interval may overlap one of its own.
+    """
     wanted = some.wanted
     keys = ["series", *_CELL] if wanted["cell_latitude"].count() else ["series"]
     held = ",".join(set(wanted["variables"])).split(",")
@@ -60,13 +72,7 @@ def load(store: Store, some: Slice) -> pl.DataFrame:
     raw = scan_raw(store, wanted)
     if some.days:
         raw = raw.filter(pl.col("start").is_between(some.days[0] - _MARGIN, some.days[1] + _MARGIN))
-    rows = _dated(_at_placements(raw.select(*keys, "start", "end", *measures).collect().rechunk(), keys, wanted), some)
-    if some.days:
-        date, (begin, end) = numbers(rows["date"]), ((day - _EPOCH).days for day in some.days)
-        inside = (date >= begin) & (date < end)
-        first, after = spans(inside)
-        return rows[first[0] : after[0]] if len(first) == 1 else rows.filter(inside)  # a slice copies nothing
-    return rows
+    return _dated(_at_placements(raw.select(*keys, "start", "end", *measures).collect().rechunk(), keys, wanted), some)
 
 
 def _cuts(dense: pl.DataFrame) -> list[datetime]:
