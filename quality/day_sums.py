@@ -47,5 +47,9 @@ def day_sums(rows: Rows, flags: dict[str, Flags]) -> pl.DataFrame:
 
 
 def _share(part_h: Floats, day_mean: Floats, counted_h: Floats) -> Floats:
-    """In the polar night, every hour counts alike."""
-    return np.asarray(np.divide(part_h, day_mean, out=counted_h.copy(), where=day_mean > 0) / 24)
+    """In the polar night, every hour counts alike.
+
+    So it does on a complete day. Where the sun grazes the horizon, its drift within the day would show as a gap.
+    """
+    by_sun = (day_mean > 0) & (np.abs(counted_h - 24) > 1e-6)
+    return np.asarray(np.divide(part_h, day_mean, out=counted_h.copy(), where=by_sun) / 24)

@@ -116,3 +116,14 @@ def test_long_intervals_among_short_ones_leave_each_day_whole(lake, new_lake, mo
     first, last = hours.index[0], hours.index[-1] + pd.Timedelta(hours=1)
     covered = ((sky.index >= first) & (sky.index < last)).sum()
     assert sliced.value("SELECT count(*) FROM observations WHERE 'superseded' IN ghi_flags") == covered
+
+
+def test_a_complete_day_is_its_plain_sum_where_the_midnight_sun_begins(lake):
+    sky = clear_sky("2023-04-16", 6, place=(78.92, 0))
+    lake.run(
+        lake.write("stations.csv", "station,latitude,longitude\nmad,78.92,0\n"),
+        lake.write("a.csv", interval_table(sky)),
+    )
+    sums = sky[["ghi", "dni"]].round(2).resample("1D").sum() / 6000
+    found = lake.query("SELECT ghi_kwh_m2, dni_kwh_m2 FROM daily ORDER BY date")
+    assert found.to_numpy() == pytest.approx(sums.to_numpy(), rel=1e-9)
