@@ -94,11 +94,11 @@ def test_no_place_of_the_seam_changes_the_values(times, clock):
         assert in_pieces == whole
 
 
-def test_an_unreadable_row_in_a_later_piece_has_its_own_line_number():
+def test_unreadable_rows_in_several_pieces_have_one_note_and_their_own_line_numbers():
     lines = plain().splitlines(keepends=True)
-    lines[2499] = "a,soon,1.5,2\n"
+    lines[99] = lines[2499] = "a,soon,1.5,2\n"
     (_, rows, notes), largest = read("".join(lines).encode(), piece_bytes=20_000)
-    assert (len(rows), notes) == (len(TIMES) - 1, ["1 unreadable row (no readable time): line 2500."])
+    assert (len(rows), notes) == (len(TIMES) - 2, ["2 unreadable rows (no readable time): lines 100, 2500."])
     assert largest < 25_000
 
 

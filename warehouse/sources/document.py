@@ -6,13 +6,16 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice, takewhile
 from pathlib import PurePosixPath
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from warehouse.errors import Refused
 from warehouse.settings import Layout
+from warehouse.sources import joins
 from warehouse.sources.cells import Cells, read_cells
 from warehouse.sources.table import Table
 from warehouse.sources.text import check_line_length, fold
@@ -50,11 +53,20 @@ class Header:
     names: list[str]
 
 
+@dataclass(frozen=True)
+class Piece:
+    """What part of a long file a document is."""
+
+    left_out: int = 0  # lines between its header and its first row
+    opening: Sequence[list[str]] = ()  # the first piece's
+    is_last: bool = True
+
+
 class Document:
-    def __init__(self, path: str, text: bytes, layout: Layout | None, left_out: int = 0) -> None:
-        """For a piece of a file, `left_out` counts the lines between its header and its first row."""
-        self._left_out = left_out
-        self.header_lines = 0  # those before the rows, once a table has been read
+    def __init__(self, path: str, text: bytes, layout: Layout | None, piece: Piece | None = None) -> None:
+        self._piece = piece or Piece()
+        # Once a table has been read: how many lines come before its rows; and its names and any units, as cells.
+        self.header_lines, self.opening = 0, self._piece.opening
         self.name = PurePosixPath(path).name
         self.text = text
         self.layout = layout or NO_LAYOUT
@@ -153,7 +165,7 @@ class Document:
         for _ in range(first):
             start = self.text.find(b"\n", start) + 1 or len(self.text)
         body, width = self.text[start:], len(header)
-        self.header_lines, first = first, first + self._left_out
+        self.header_lines, first = first, first + self._piece.left_out
         opening = body[:2000].lstrip().partition(b"\n")[0]
         if _unpadded(opening, separator) != opening:
             body = _unpadded(body, separator)
@@ -164,7 +176,10 @@ class Document:
         elif not body.endswith(b"\n"):
             _check_last_line(body, separator, first, self.notes)
 
-        table = Table(header, read_cells(body, separator, width, first), self.layout, self.notes)
+        self.opening = self.opening if self._piece.left_out else self._opening(separator, header)
+        table = Table(
+            header, read_cells(body, separator, width, first), self.layout, self.notes, check_joins=self._check_joins
+        )
         cells = table.cells.frame
         opener = cells.to_series(0)
         if opener.has_nulls() or (opener <= " " * 200).any():  # there may be blank rows
@@ -174,9 +189,28 @@ class Document:
             # Cells past the header mean that the others may have slid, as after a stray decimal comma.
             spill = pl.any_horizontal(pl.nth(range(width, cells.width)).str.strip_chars(" ,") != "")
             long = table.cells.frame.select(spill.fill_null(False)).to_series()
-            table.report(long, "more cells than the header has")
-            table.keep(~long)
+            if long.any():
+                table.report(long, "more cells than the header has")
+                self._check_joins(table.cells.filter(long), table.lines[-1])
+                table.keep(~long)
         return table
+
+    def _opening(self, separator: str, header: Sequence[str]) -> list[list[str]]:
+        rows = (split(line.lstrip("# "), separator) for line in self.head)
+        above = list(islice(rows, self.header_lines))
+        names = next((n for n, row in enumerate(above) if row[: len(header)] == list(header)), len(above) - 1)
+        return [*above[max(names, 0) :], *takewhile(joins.gives_units, rows)]
+
+    def _check_joins(self, suspects: Cells, last_row: int) -> None:
+        if self._piece.is_last:  # words below the last row are a legend, and head nothing
+            suspects = suspects.filter(suspects.lines < last_row)
+        repeats = joins.repeated_headers(self.opening, suspects)
+        if repeats and self.header_lines > 1:
+            ends, lines = np.flatnonzero(np.frombuffer(self.text, np.uint8) == 10), self.header_lines + 5
+            for line in repeats:
+                at = line - self._piece.left_out - 1
+                above = self.text[ends[max(at - lines, self.header_lines - 1)] : ends[at - 1]].decode().split("\n")
+                joins.check_facts(self.head[: self.header_lines - 1], above, line)
 
 
 def _unpadded(text: bytes, separator: str) -> bytes:

@@ -15,9 +15,10 @@ import numpy as np
 import polars as pl
 
 from warehouse.settings import Layout
-from warehouse.sources.document import Document
+from warehouse.sources.document import Document, Piece
 from warehouse.sources.series import Reading, Series
 from warehouse.sources.text import to_utf8
+from warehouse.sources.unreadable import combined
 
 #: Pieces are about this long, so a file under one and a half times it is read whole.
 PIECE_BYTES = 20_000_000
@@ -34,37 +35,37 @@ def in_pieces(
 ) -> Reading | None:
     """None if the file must be read whole."""
     size = stream.seek(0, io.SEEK_END)
-    if (count := round(size / PIECE_BYTES)) < 2:
+    if round(size / PIECE_BYTES) < 2:
         return None
     stream.seek(0)
     try:
-        readings = list(_readings(name, stream, size // count + 1, layout, read))
+        readings = list(_readings(name, stream, size, layout, read))
         found: dict[tuple[object, ...], list[Series]] = {}
         for series in (series for reading in readings for series in reading.series):
             found.setdefault(tuple(value for key, value in vars(series).items() if key != "frame"), []).append(series)
-        notes = dict.fromkeys(note for reading in readings for note in reading.notes)
-        return Reading(readings[0].format, [_joined(pieces) for pieces in found.values()], notes=list(notes))
+        notes = combined(note for reading in readings for note in reading.notes)
+        return Reading(readings[0].format, [_joined(pieces) for pieces in found.values()], notes=notes)
     except _Indivisible:
         return None
 
 
 def _readings(
-    name: str, stream: BinaryIO, length: int, layout: Layout | None, read: Callable[[Document], Reading]
+    name: str, stream: BinaryIO, size: int, layout: Layout | None, read: Callable[[Document], Reading]
 ) -> Iterator[Reading]:
-    header, left_out, first_format = b"", 0, None
-    while block := stream.read(length):
-        piece = b"".join([header, block, stream.readline()])
-        if b"\0" in piece[:400] or (b'"' in piece and _count(piece, '"') % 2):  # UTF-16, or cut inside a quotation
+    header, piece, first_format = b"", Piece(), None
+    while block := stream.read(size // round(size / PIECE_BYTES) + 1):
+        data = b"".join([header, block, stream.readline()])
+        if b"\0" in data[:400] or (b'"' in data and _count(data, '"') % 2):  # UTF-16, or cut inside a quotation
             raise _Indivisible
-        document = Document(name, to_utf8(piece), layout, left_out)
+        document = Document(name, to_utf8(data), layout, replace(piece, is_last=stream.tell() >= size))
         reading = read(document)
         if first_format is None:
             first_format = reading.format
-            header = b"".join(line + b"\n" for line in piece.split(b"\n", document.header_lines)[:-1])
+            header = b"".join(line + b"\n" for line in data.split(b"\n", document.header_lines)[:-1])
         same_header = header.count(b"\n") == document.header_lines and b"\r" not in header.replace(b"\r\n", b"")
         if reading.format not in _DIVISIBLE or reading.format != first_format or not same_header:
             raise _Indivisible
-        left_out += _count(document.text, "\n") - document.header_lines
+        piece = Piece(piece.left_out + _count(document.text, "\n") - document.header_lines, document.opening)
         yield reading
 
 

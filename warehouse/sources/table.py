@@ -1,6 +1,6 @@
 """Cells under a header, from text or JSON, and an account of every row that could not be read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import polars as pl
@@ -11,6 +11,7 @@ from warehouse.sources.cells import MANY_ROWS, Cells
 from warehouse.sources.numerals import grouping_implies, parse_numbers, stand_as_read
 from warehouse.sources.stamps import MONTHS, parse_stamps, stated_order
 from warehouse.sources.text import fold
+from warehouse.sources.unreadable import Unreadable
 
 #: What loggers and providers write for "no value". No irradiance is near them.
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)
@@ -28,7 +29,10 @@ class Table:
         layout: Layout,
         notes: list[str],
         noun: str = "line",
+        check_joins: Callable[[Cells, int], None] | None = None,
     ) -> None:
+        """`check_joins` gets the unreadable rows and the line of the last sound one, to look for other headers."""
+        self._check_joins = check_joins
         self.header = list(header)
         self.names = [fold(name) for name in header]
         self.cells = cells
@@ -131,15 +135,14 @@ class Table:
             if frame[name].has_nulls():
                 self.report(frame[name].is_null() & ~lost, f"no readable {what}")
                 lost |= frame[name].is_null()
-        account = [self._account(reason, lines) for reason, lines in self._problems.items()]
-        if account and pl.concat(self._problems.values()).n_unique() > max(frame.height, 1) / 2:
+        troubled = pl.concat(self._problems.values()).unique() if self._problems else self.lines.clear()
+        if len(troubled) and self._check_joins:
+            sound = ~self.lines.is_in(troubled.implode())
+            self._check_joins(self.cells.filter(~sound), max(self.lines.filter(sound).tail(1), default=0))
+        account = [Unreadable(reason, lines, self._noun) for reason, lines in self._problems.items()]
+        if len(troubled) > max(frame.height, 1) / 2:
             raise Refused(f"most of its rows are unreadable. {' '.join(account)} Mend them, or export it again.")
         if frame.is_empty():
             raise Refused("it has a header but no rows. Export it again, for a period that has data.")
         self._notes += [note for note in account if note not in self._notes]
         return frame.filter(~lost) if account else frame
-
-    def _account(self, reason: str, lines: pl.Series) -> str:
-        count, many = len(lines), "s" if len(lines) > 1 else ""
-        shown = ", ".join(map(str, lines.head(10))) + (f" and {count - 10} more" if count > 10 else "")
-        return f"{count} unreadable row{many} ({reason}): {self._noun}{many} {shown}."
