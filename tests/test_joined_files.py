@@ -2,7 +2,7 @@
 
 import pytest
 
-from layouts import LOGGER, Example, power, pvgis
+from layouts import EXAMPLES, LOGGER, Example, power, pvgis
 from warehouse.sources import pieces
 
 COLUMNS = LOGGER | {"time": "t", "columns": {"ghi": "G"}}
@@ -97,3 +97,12 @@ def test_joined_downloads_must_state_the_same(first, second, rows):
         assert outcome.reading.series[0].frame.height == rows
     else:
         assert "another file is joined to it at line" in outcome.refusal
+
+
+@pytest.mark.parametrize("padding", ["", ",,,", ";;;"])
+@pytest.mark.parametrize("example", [each for each in EXAMPLES if each.separator], ids=lambda example: example.name)
+def test_no_file_differs_from_itself(example, padding):
+    text = example.text.replace("\n", f"{padding}\n")
+    refusal = example.read((text * 2).encode())[0].refusal or ""
+    assert "differs from the first" not in refusal
+    assert "another file is joined" not in refusal

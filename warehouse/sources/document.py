@@ -113,7 +113,7 @@ class Document:
                     break
             for separator in SEPARATORS:
                 if separator in line:
-                    cells = split(_unpadded(line.encode(), separator).decode().lstrip("# "), separator)
+                    cells = _header_cells(line, separator)
                     while cells and not cells[-1]:
                         cells.pop()
                     found.append(Header(number, separator, cells, [fold(cell) for cell in cells]))
@@ -196,7 +196,7 @@ class Document:
         return table
 
     def _opening(self, separator: str, header: Sequence[str]) -> list[list[str]]:
-        rows = (split(line.lstrip("# "), separator) for line in self.head)
+        rows = (_header_cells(line, separator) for line in self.head)
         above = list(islice(rows, self.header_lines))
         names = next((n for n, row in enumerate(above) if row[: len(header)] == list(header)), len(above) - 1)
         return [*above[max(names, 0) :], *takewhile(joins.gives_units, rows)]
@@ -211,6 +211,10 @@ class Document:
                 at = line - self._piece.left_out - 1
                 above = self.text[ends[max(at - lines, self.header_lines - 1)] : ends[at - 1]].decode().split("\n")
                 joins.check_facts(self.head[: self.header_lines - 1], above, line)
+
+
+def _header_cells(line: str, separator: str) -> list[str]:
+    return split(_unpadded(line.encode(), separator).decode().lstrip("# "), separator)
 
 
 def _unpadded(text: bytes, separator: str) -> bytes:

@@ -9,6 +9,7 @@ from warehouse.errors import Refused
 from warehouse.solar.units import parse_unit
 from warehouse.sources.cells import Cells
 
+_PADDING = '#",; \t\ufeff'
 _FIGURE = r"^[-+]?\d"
 #: What a provider states above its table, and every value below depends on.
 _FACT = re.compile(r"(?:latitude|longitude|database|slope|azimuth|time reference|/m\^?2).*|\b(?:lst|utc)\b")
@@ -23,14 +24,12 @@ def repeated_headers(opening: Sequence[Sequence[str]], suspects: Cells) -> list[
 
     `opening` has the row of names, and any under it, such as units.
     """
-    known = [_trimmed([cell.strip("# ").lower() for cell in row]) for row in opening]
+    known = [_trimmed([cell.strip(_PADDING).lower() for cell in row]) for row in opening]
     known = [row for row in known if row]
     if not known:
         return []
     words = [cell for row in known for cell in row if cell]
-    rows = suspects.frame.select(
-        pl.all().cast(pl.String).str.strip_chars('#" \t\ufeff').str.to_lowercase().fill_null("")
-    )
+    rows = suspects.frame.select(pl.all().cast(pl.String).str.strip_chars(_PADDING).str.to_lowercase().fill_null(""))
     familiar, figure = pl.all().is_in(words), pl.all().str.contains(_FIGURE)
     like = rows.select(
         pl.any_horizontal(familiar | pl.all().str.contains(r"/\s*c?m|m\^?-2")) & ~pl.any_horizontal(figure & ~familiar)

@@ -119,10 +119,7 @@ class Table:
         self.cells = self.cells.filter(mask.fill_null(False))
 
     def report(self, mask: pl.Series, reason: str) -> None:
-        self.report_lines(self.lines.filter(mask), reason)
-
-    def report_lines(self, lines: pl.Series, reason: str) -> None:
-        if len(lines):
+        if len(lines := self.lines.filter(mask)):
             self._problems[reason] = lines
 
     def rows(self, frame: pl.DataFrame, **required: str) -> pl.DataFrame:
