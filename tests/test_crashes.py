@@ -17,6 +17,8 @@ from conftest import Lake
 from made import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 from warehouse.store import catalogue
 
+DISK_FULL = "Error: The disk is full or failing. Nothing is lost: free some space, and run again.\n"
+
 
 @pytest.fixture(scope="module")
 def states(new_lake):
@@ -28,6 +30,14 @@ def states(new_lake):
     done = lake.copy_to(lake.files / "done")
     done.run()
     return lake, lake.tables(), done.tables()
+
+
+def assert_recovers(lake, states):
+    """The last good tables are still there, and the next run ends as an undisturbed one."""
+    _, before, after = states
+    assert lake.tables() == before
+    lake.run()
+    assert lake.tables() == after
 
 
 def test_a_run_cut_at_any_step_is_readable_and_is_finished_by_the_next(states, tmp_path, monkeypatch):
@@ -63,8 +73,7 @@ def test_a_run_cut_at_any_step_is_readable_and_is_finished_by_the_next(states, t
 
 @pytest.mark.parametrize("commits", [1, 12])
 def test_kill_9(states, tmp_path, commits):
-    start, before, after = states
-    lake = start.copy_to(tmp_path)
+    lake = states[0].copy_to(tmp_path)
     manifest, seen = lake.home / "store/manifest.json", set()
     process = subprocess.Popen([sys.executable, "-m", "solarlake", "run", "--home", lake.home])
     while len(seen) <= commits and process.poll() is None:
@@ -72,15 +81,12 @@ def test_kill_9(states, tmp_path, commits):
         time.sleep(0.002)
     process.kill()
     assert process.wait() == -signal.SIGKILL
-    assert lake.tables() == before
-    lake.run()
-    assert lake.tables() == after
+    assert_recovers(lake, states)
 
 
 @pytest.mark.parametrize("room", [1, 30, 75])
 def test_a_full_disk(states, tmp_path, monkeypatch, command, room):
-    start, before, after = states
-    lake, writes = start.copy_to(tmp_path), iter(range(10**6))
+    lake, writes = states[0].copy_to(tmp_path), iter(range(10**6))
 
     def fsync(_):
         if next(writes) >= room:
@@ -89,30 +95,20 @@ def test_a_full_disk(states, tmp_path, monkeypatch, command, room):
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", fsync)
         ended = command("run", "--home", lake.home)
-    assert (ended.status, ended.err) == (
-        1,
-        "Error: The disk is full or failing. Nothing is lost: free some space, and run again.\n",
-    )
-    assert lake.tables() == before
-    lake.run()
-    assert lake.tables() == after
+    assert (ended.status, ended.err) == (1, DISK_FULL)
+    assert_recovers(lake, states)
 
 
 @pytest.mark.parametrize("kilobytes", [20, 2000])
 def test_writes_that_the_system_refuses(states, tmp_path, kilobytes):
     """A limit on a file's size makes real writes fail, in the libraries too."""
-    start, before, after = states
-    lake = start.copy_to(tmp_path)
+    lake = states[0].copy_to(tmp_path)
     limited = f"import resource, solarlake.cli; resource.setrlimit(resource.RLIMIT_FSIZE, [{kilobytes}000] * 2); solarlake.cli.main()"
     shutil.rmtree(lake.home / "dagster")
     ended = subprocess.run([sys.executable, "-c", limited, "run", "--home", lake.home], capture_output=True, text=True)
     assert (ended.returncode, "Traceback" in ended.stderr) == (1, False)
-    assert ended.stderr.endswith(
-        "Error: The disk is full or failing. Nothing is lost: free some space, and run again.\n"
-    )
-    assert lake.tables() == before
-    lake.run()
-    assert lake.tables() == after
+    assert ended.stderr.endswith(DISK_FULL)
+    assert_recovers(lake, states)
 
 
 def test_damage_is_found_and_a_rebuild_needs_only_the_record(states, tmp_path, command):
