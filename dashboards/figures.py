@@ -32,7 +32,7 @@ def _radius(elevation_deg: Floats) -> list[float]:
 
 
 def sun_path_figure(latitude: float, skyline_deg: Sequence[float] | None) -> go.Figure:
-    figure, omega, phi = go.Figure(layout=_LAYOUT), np.radians(np.arange(-180.0, 181, 3)), np.radians(latitude)
+    figure, omega = go.Figure(layout=_LAYOUT), np.radians(np.arange(-180.0, 181, 3))
     if skyline_deg is not None:
         outline = {"r": _radius(np.array(skyline_deg)) + [1] * 361, "theta": [*range(361), *range(360, -1, -1)]}
         figure.add_scatterpolar(**outline, mode="none", fill="toself", fillcolor="rgba(86,97,115,.45)", name="Skyline")
@@ -40,9 +40,7 @@ def sun_path_figure(latitude: float, skyline_deg: Sequence[float] | None) -> go.
         _COLOURS, {"21 June": 23.44, "Equinoxes": 0, "21 December": -23.44}.items(), strict=False
     ):
         declination = np.full_like(omega, np.radians(degrees))
-        elevation = np.degrees(
-            np.arcsin(np.sin(phi) * np.sin(declination) + np.cos(phi) * np.cos(declination) * np.cos(omega))
-        )
+        elevation = np.degrees(np.arcsin(sun.cos_zenith_at(omega, declination, latitude)))
         up = np.flatnonzero(elevation >= -1)
         hours = [f"{at // 5}" if at % 10 == 0 else "" for at in up]
         path = {

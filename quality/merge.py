@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from warehouse.ingest.rows import numbers
-from warehouse.solar.arrays import Floats, Integers, Mask, run_starts
+from warehouse.solar.arrays import Floats, Integers, Mask, runs_of
 from warehouse.sources.series import VARIABLES
 
 #: An interval gives way once later ones cover this much of it. Less is a clock's jitter.
@@ -19,7 +19,7 @@ def merged(rows: pl.DataFrame, streams: Integers, is_interval: bool) -> pl.DataF
     `others` lists the other placements that give it one, and `<variable>_superseded` is added.
     """
     placement = rows["placement"].to_numpy()
-    runs = run_starts(placement)[1:]
+    runs = runs_of(placement)[0][1:]
     begin = numbers(rows["start" if is_interval else "date"])
     end = numbers(rows["end"]) if is_interval else begin + 1
     clash = begin[1:] < end[:-1]

@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from warehouse.solar import sun
-from warehouse.solar.arrays import Floats, Integers, Mask, run_starts
+from warehouse.solar.arrays import Floats, Integers, Mask, runs_of
 from warehouse.sources.series import VARIABLES
 
 
@@ -27,8 +27,8 @@ class Rows:
         self.placement, self.start_us, self.end_us, self.date = (
             numbers(frame[name]) for name in ("placement", "start", "end", "date")
         )
-        runs = run_starts(self.placement)
-        self._of_run, self._run_lengths = self.placement[runs], np.diff(runs, append=len(self))
+        runs, self._run_lengths = runs_of(self.placement)
+        self._of_run = self.placement[runs]
 
         #: The variables that have any value, with NaN where a row has none.
         self.values: dict[str, Floats] = {
@@ -38,7 +38,7 @@ class Rows:
         }
         self.hours: Floats = (self.end_us - self.start_us) / 3.6e9
         #: Each day's first row.
-        self.days = run_starts(self.date, self.about(placements[within]))
+        self.days, day_lengths = runs_of(self.date, self.about(placements[within]))
 
         place = [placements[name].to_numpy() for name in ("latitude", "longitude")]
         spanned = np.maximum(np.round(self.hours[self.days] / 24), 1).astype(np.int64)
@@ -49,8 +49,7 @@ class Rows:
         if is_interval:
             self.sun = sun.over(self.start_us / 1e6, self.end_us / 1e6, *map(self._shared_or_each, place))
         else:
-            lengths = np.diff(self.days, append=len(self))
-            self.sun = sun.Sun(*(np.repeat(each, lengths) for each in vars(self.sun_of_days).values()))
+            self.sun = sun.Sun(*(np.repeat(each, day_lengths) for each in vars(self.sun_of_days).values()))
         self.toa_w_m2, self.sun_is_up = self.sun.toa_w_m2, self.sun.sunlit > 0
 
     def __len__(self) -> int:

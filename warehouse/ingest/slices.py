@@ -11,7 +11,7 @@ import polars as pl
 from warehouse.ingest.reading import scan_raw
 from warehouse.ingest.rows import numbers
 from warehouse.solar import sun
-from warehouse.solar.arrays import Floats, Integers, ranges, run_starts, spans
+from warehouse.solar.arrays import Floats, Integers, ranges, runs_of, spans
 from warehouse.sources.series import DEVIATIONS, VARIABLES
 from warehouse.store.store import Store
 
@@ -90,10 +90,12 @@ def _cuts(dense: pl.DataFrame) -> list[datetime]:
 
 def _at_placements(rows: pl.DataFrame, keys: list[str], placements: pl.DataFrame) -> pl.DataFrame:
     """A join on `keys`, made on runs of rows: a series mostly is one run, and has one station."""
-    begin = run_starts(*((rows[key].fill_null(0) if rows[key].has_nulls() else rows[key]).to_numpy() for key in keys))
+    begin, length = runs_of(
+        *((rows[key].fill_null(0) if rows[key].has_nulls() else rows[key]).to_numpy() for key in keys)
+    )
     runs = (
         rows.select(keys)[begin]
-        .with_columns(begin=begin, length=np.diff(begin, append=rows.height))
+        .with_columns(begin=begin, length=length)
         .join(placements.select(*keys, "placement"), on=keys, nulls_equal=True)
         .sort("placement", "begin")
     )
@@ -115,8 +117,8 @@ def _dated(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
         )
         rows = rows.with_columns(start=start.view("datetime64[us]"), end=end.view("datetime64[us]"))
     ahead_us = (longitude.clip(-179.9, 179.9) * 240_000).astype(np.int64) * 1000
-    runs = run_starts(placement)
-    middle = ((start + end) >> 1) + np.repeat(ahead_us[placement[runs]], np.diff(runs, append=len(placement)))
+    runs, length = runs_of(placement)
+    middle = ((start + end) >> 1) + np.repeat(ahead_us[placement[runs]], length)
     rows = rows.with_columns(date=pl.Series((middle // _DAY_US).astype(np.int32)).cast(pl.Date))
     if not some.is_interval and some.wanted["step"].is_in(["month", "year"]).any():
         period_start = (pl.col("start") + pl.duration(days=1)).dt.date().dt.truncate("1mo")

@@ -13,13 +13,14 @@ Mask = NDArray[np.bool_]
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
-def run_starts(*columns: NDArray[Any]) -> Integers:
-    """The first row, and each at which any of the columns changes."""
+def runs_of(*columns: NDArray[Any]) -> tuple[Integers, Integers]:
+    """The first row and the length of each run in which none of the columns changes."""
     changed = np.zeros(len(columns[0]), dtype=bool)
     changed[:1] = True
     for column in columns:
         changed[1:] |= column[1:] != column[:-1]
-    return np.flatnonzero(changed)
+    begin = np.flatnonzero(changed)
+    return begin, np.diff(begin, append=len(changed))
 
 
 def ranges(begin: Integers, length: Integers) -> Integers:

@@ -27,8 +27,8 @@ class Light:
 def mean_days(latitude: float, ghi_kwh_m2_day: Floats, kd: Floats, steps: int = 288) -> Light:
     """Each month's mean day as (month, time), shaped as in the classic method. It adds up to the means given."""
     hours, site = (np.arange(steps) + 0.5) * 24 / steps, np.array([latitude])
-    omega, declination, phi = np.radians(15 * (hours - 12)), classic.DECLINATION[:, None], np.radians(latitude)
-    cos_zenith = np.sin(phi) * np.sin(declination) + np.cos(phi) * np.cos(declination) * np.cos(omega)
+    omega, declination = np.radians(15 * (hours - 12)), classic.DECLINATION[:, None]
+    cos_zenith = sun.cos_zenith_at(omega, declination, latitude)
     lit = np.maximum(cos_zenith, 0)
 
     def scaled(shape: Floats, on_horizontal: Floats, kwh_m2: Floats) -> Floats:

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from warehouse.solar.arrays import Floats, Integers, ranges, run_starts
+from warehouse.solar.arrays import Floats, Integers, ranges, runs_of
 
 SOLAR_CONSTANT_W_M2 = 1366.1  # ASTM E490, as in pvlib
 DAY_S = 86400.0
@@ -39,10 +39,11 @@ def _block(index: int) -> Singles:
 def _ephemeris(days: Floats) -> tuple[Singles, Singles, Singles, Singles]:
     """The part of its day that has gone by at each instant, then the three rows of `_block`."""
     whole = np.floor(days)
-    part, starts = (days - whole).astype(np.float32), run_starts(whole)
+    part = (days - whole).astype(np.float32)
     if days.size == 0:
         return part, part, part, part
-    day, length = whole[starts].astype(np.intp), np.diff(starts, append=len(days))
+    begin, length = runs_of(whole)
+    day = whole[begin].astype(np.intp)
     first, last = day.min() // _BLOCK_DAYS, (day.max() + 1) // _BLOCK_DAYS
     grid, at = np.hstack([_block(index) for index in range(first, last + 1)]), day - first * _BLOCK_DAYS
     declination, equation, normal = (
@@ -124,6 +125,12 @@ def over_periods(first_day: Integers, days: Integers, latitude: Floats, longitud
         for each in (daily.toa_w_m2, daily.sunlit, daily.normal_w_m2, daily.declination)
     )
     return Sun(toa / normal, sunlit, normal, np.zeros(len(days)), declination)
+
+
+def cos_zenith_at(hour_angle: Floats, declination: Floats, latitude: Floats | float) -> Floats:
+    """At an instant. Negative with the sun down."""
+    phi = np.radians(latitude)
+    return np.asarray(np.sin(phi) * np.sin(declination) + np.cos(phi) * np.cos(declination) * np.cos(hour_angle))
 
 
 def azimuth_deg(hour_angle: Floats, declination: Floats, latitude: Floats | float) -> Floats:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-import numpy as np
 import polars as pl
 
 from warehouse.errors import Refused
@@ -43,11 +42,14 @@ def intervals(stamps: pl.DataFrame, clock: str | None, label: Label, step: timed
     if local.null_count() == len(local):
         return Intervals(pl.DataFrame({"start": local, "end": local}), "interval", solar_clock=False)
     utc = _to_utc(stamps, clock, label)
-    gaps = _gaps(utc.clear() if step else utc)
-    length = step // timedelta(microseconds=1) if step else _usual_gap(gaps["gap"].drop_nulls())
+    if step:
+        gaps, length = None, step // timedelta(microseconds=1)
+    else:
+        gaps = _gaps(utc)
+        length = _usual_gap(gaps["gap"].drop_nulls())
     if length >= 23 * _HOUR_US:
         return _calendar_intervals(local, utc, label, length, clock == "solar")
-    lengths = pl.lit(length) if step else _local_steps(utc, gaps, length)
+    lengths = pl.lit(length) if gaps is None else _local_steps(utc, gaps, length)
     start = pl.lit(utc) - (lengths * _BEFORE[label]).cast(pl.Int64).cast(pl.Duration("us"))
     frame = pl.select(start=start).with_columns(end=pl.col("start") + lengths.cast(pl.Duration("us")))
     return Intervals(frame, "interval", clock == "solar" and _lacks_offsets(stamps))
@@ -115,8 +117,8 @@ def _usual_gap(gaps: pl.Series) -> int:
 def _local_steps(utc: pl.Series, gaps: pl.DataFrame, usual: int) -> pl.Expr:
     """Each row's step, for a logger whose step was changed within the file."""
     gap = pl.col("gap")
-    odd = gaps["gap"] != usual
-    if odd.sum() < _SETTLED_ROWS or (np.diff(spans(odd.fill_null(False).to_numpy()), axis=0) < _SETTLED_ROWS).all():
+    begin, end = spans((gaps["gap"] != usual).fill_null(False).to_numpy())
+    if (end - begin < _SETTLED_ROWS).all():
         return pl.lit(usual)
     settled = (pl.len().over(gap.rle_id()) >= _SETTLED_ROWS) & (gap <= max(usual, 3 * _HOUR_US))
     steps = gaps.with_columns(pl.when(settled).then(gap).forward_fill().backward_fill().fill_null(usual))

@@ -65,8 +65,9 @@ class Piece:
 class Document:
     def __init__(self, path: str, text: bytes, layout: Layout | None, piece: Piece | None = None) -> None:
         self._piece = piece or Piece()
-        # Once a table has been read: how many lines come before its rows; and its names and any units, as cells.
-        self.header_lines, self.opening = 0, self._piece.opening
+        # Of the table, once one has been read: how many lines come before its rows, its separator and its names.
+        self.header_lines, self._separator = 0, ","
+        self._header: list[str] = []
         self.name = PurePosixPath(path).name
         self.text = text
         self.layout = layout or NO_LAYOUT
@@ -165,7 +166,8 @@ class Document:
         for _ in range(first):
             start = self.text.find(b"\n", start) + 1 or len(self.text)
         body, width = self.text[start:], len(header)
-        self.header_lines, first = first, first + self._piece.left_out
+        self.header_lines, self._separator, self._header = first, separator, list(header)
+        first += self._piece.left_out
         opening = body[:2000].lstrip().partition(b"\n")[0]
         if _unpadded(opening, separator) != opening:
             body = _unpadded(body, separator)
@@ -176,7 +178,6 @@ class Document:
         elif not body.endswith(b"\n"):
             _check_last_line(body, separator, first, self.notes)
 
-        self.opening = self.opening if self._piece.left_out else self._opening(separator, header)
         table = Table(
             header, read_cells(body, separator, width, first), self.layout, self.notes, check_joins=self._check_joins
         )
@@ -195,16 +196,19 @@ class Document:
                 table.keep(~long)
         return table
 
-    def _opening(self, separator: str, header: Sequence[str]) -> list[list[str]]:
-        rows = (_header_cells(line, separator) for line in self.head)
+    def opening(self) -> Sequence[list[str]]:
+        """The table's row of names, and any of units under it, as cells."""
+        if self._piece.left_out:
+            return self._piece.opening
+        rows = (_header_cells(line, self._separator) for line in self.head)
         above = list(islice(rows, self.header_lines))
-        names = next((n for n, row in enumerate(above) if row[: len(header)] == list(header)), len(above) - 1)
+        names = next((n for n, row in enumerate(above) if row[: len(self._header)] == self._header), len(above) - 1)
         return [*above[max(names, 0) :], *takewhile(joins.gives_units, rows)]
 
     def _check_joins(self, suspects: Cells, last_row: int) -> None:
         if self._piece.is_last:  # words below the last row are a legend, and head nothing
             suspects = suspects.filter(suspects.lines < last_row)
-        repeats = joins.repeated_headers(self.opening, suspects)
+        repeats = joins.repeated_headers(self.opening(), suspects)
         if repeats and self.header_lines > 1:
             ends, lines = np.flatnonzero(np.frombuffer(self.text, np.uint8) == 10), self.header_lines + 5
             for line in repeats:

@@ -65,7 +65,7 @@ def _readings(
         same_header = header.count(b"\n") == document.header_lines and b"\r" not in header.replace(b"\r\n", b"")
         if reading.format not in _DIVISIBLE or reading.format != first_format or not same_header:
             raise _Indivisible
-        piece = Piece(piece.left_out + _count(document.text, "\n") - document.header_lines, document.opening)
+        piece = Piece(piece.left_out + _count(document.text, "\n") - document.header_lines, document.opening())
         yield reading
 
 

@@ -6,7 +6,6 @@ from collections.abc import Collection
 
 import polars as pl
 
-from warehouse.solar.arrays import run_starts
 from warehouse.store.files import scratch_file, swap_in
 from warehouse.store.home import Home
 from warehouse.store.manifest import Part
@@ -49,15 +48,7 @@ def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str, search
 
 
 def _keep(home: Home, content: memoryview, frame: pl.DataFrame, owner_column: str | None) -> Part:
-    owners: list[str] = []
-    if owner_column:
-        column = frame[owner_column]
-        runs = (
-            column[run_starts(column.to_physical().to_numpy())]
-            if column.dtype == pl.Enum
-            else column.rle().struct["value"]
-        )
-        owners = sorted(set(runs))
+    owners = sorted(frame[owner_column].rle().struct["value"].unique()) if owner_column else []
     target = home.parquet / f"{hashlib.sha256(content).hexdigest()}.parquet"
     with scratch_file(home.scratch) as aside:
         aside.write_bytes(content)

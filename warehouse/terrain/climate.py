@@ -38,7 +38,7 @@ def suns(latitude: Floats) -> Floats:
         latitude[:, None, None],
         classic.DECLINATION[:, None],
     )
-    up = np.sin(np.radians(phi)) * np.sin(declination) + np.cos(np.radians(phi)) * np.cos(declination) * np.cos(omega)
+    up = sun.cos_zenith_at(omega, declination, phi)
     azimuth = sun.azimuth_deg(omega, declination, phi) % 360
     rays = direction(azimuth, np.degrees(np.arcsin(np.clip(up, 0, 1))))
     hours = np.maximum(sunset * 24 / np.pi / _TIMES, 1e-9) * MONTH_DAYS[:, None]
