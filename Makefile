@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint pins
+.PHONY: demo test lint links pins
 
 demo: .venv/installed
 	$(BIN)/solarlake demo
@@ -9,11 +9,16 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -n 2 --durations 5
 
-lint: .venv/installed
+lint: .venv/installed links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports
+	cd .links && ../$(BIN)/mypy --config-file ../pyproject.toml
+	cd .links && ../$(BIN)/lint-imports --config ../pyproject.toml
+
+# The package as it is installed, made of links, for mypy, import-linter and editors.
+links:
+	@mkdir -p .links/solarlake && rm -rf .links/solarlake/*
+	@cd .links/solarlake && ln -s ../../solarlake/* ../../assets ../../dashboards ../../quality ../../sql ../../warehouse .
 
 # Choose the newest versions that pyproject.toml allows.
 pins: .venv/installed

@@ -1,13 +1,12 @@
 """What runs by itself: the inbox sensor, and the daily download."""
 
 import dagster as dg
-
-from assets.resources import Place
-from warehouse.fetch.download import fetch
-from warehouse.settings import load_settings
-from warehouse.store.intake import files_in, has_settled
-from warehouse.store.keys import key_of
-from warehouse.store.store import is_being_written
+from solarlake.assets.resources import Place
+from solarlake.warehouse.fetch.download import fetch
+from solarlake.warehouse.settings import load_settings
+from solarlake.warehouse.store.intake import files_in, has_settled
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import is_being_written
 
 
 @dg.asset(

@@ -4,17 +4,16 @@ from collections.abc import Iterable, Iterator
 from graphlib import TopologicalSorter
 
 import dagster as dg
-
-from assets import metadata, tables
-from assets.ingestion import Result
-from assets.resources import Lake
-from dashboards.site import render_site
-from quality import table_checks
-from warehouse.models import derive
-from warehouse.progress import doing
-from warehouse.store.catalogue import build_catalogue, stored_tables
-from warehouse.store.store import Store
-from warehouse.terrain import of_home
+from solarlake.assets import metadata, tables
+from solarlake.assets.ingestion import Result
+from solarlake.assets.resources import Lake
+from solarlake.dashboards.site import render_site
+from solarlake.quality import table_checks
+from solarlake.warehouse.models import derive
+from solarlake.warehouse.progress import doing
+from solarlake.warehouse.store.catalogue import build_catalogue, stored_tables
+from solarlake.warehouse.store.store import Store
+from solarlake.warehouse.terrain import of_home
 
 _MADE_BY = {
     "_values": "observations",

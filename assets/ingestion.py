@@ -6,18 +6,17 @@ from typing import Any
 
 import dagster as dg
 import polars as pl
-
-from assets import metadata
-from assets.instance import trim_history
-from assets.resources import Lake
-from quality.freshness import stale_sources
-from quality.gate import judge
-from quality.profile import stage
-from quality.publish import publish
-from warehouse.ingest.reading import read_files
-from warehouse.ingest.stations import place
-from warehouse.sources.series import SOURCES
-from warehouse.store.intake import take_in
+from solarlake.assets import metadata
+from solarlake.assets.instance import trim_history
+from solarlake.assets.resources import Lake
+from solarlake.quality.freshness import stale_sources
+from solarlake.quality.gate import judge
+from solarlake.quality.profile import stage
+from solarlake.quality.publish import publish
+from solarlake.warehouse.ingest.reading import read_files
+from solarlake.warehouse.ingest.stations import place
+from solarlake.warehouse.sources.series import SOURCES
+from solarlake.warehouse.store.intake import take_in
 
 Result = dg.MaterializeResult[None]
 

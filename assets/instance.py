@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from dagster import DagsterInstance, DagsterRunStatus, RunsFilter
-
-from warehouse.store.home import Home
+from solarlake.warehouse.store.home import Home
 
 #: Each takes about 1.5 MB, and a logger that sends a file every hour starts 9,000 runs a year.
 KEPT_RUNS = 500

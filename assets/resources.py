@@ -6,9 +6,8 @@ from typing import Self
 
 import dagster as dg
 from pydantic import PrivateAttr
-
-from warehouse.store.home import Home
-from warehouse.store.store import Store, writing
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.store import Store, writing
 
 
 class Place(dg.ConfigurableResource):  # type: ignore[type-arg]

@@ -3,12 +3,12 @@
 from functools import cache
 
 import dagster as dg
+from solarlake.assets import automation, derivation
+from solarlake.assets.instance import prepare_instance, unhurried_history
+from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.store.store import Store
 
-from assets import automation, derivation
-from assets.definitions import defs
-from assets.instance import prepare_instance, unhurried_history
-from warehouse.errors import SolarlakeError, WrongCall
-from warehouse.store.store import Store
+from solarlake.definitions import defs
 
 
 @cache

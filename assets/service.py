@@ -16,9 +16,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import BinaryIO
 
-from assets.instance import prepare_instance
-from warehouse.errors import SolarlakeError
-from warehouse.store.home import Home
+from solarlake.assets.instance import prepare_instance
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.store.home import Home
 
 HOST = "127.0.0.1"
 LOG_BYTES = 10_000_000
@@ -61,7 +61,7 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
         signal.signal(number, lambda *_: stop.set())
     pages = ThreadingHTTPServer((HOST, _free_port(port, "--port")), partial(_Pages, directory=str(home.site)))
     dagster_port = _free_port(dagster_port, "--dagster-port")
-    command = [sys.executable, "-m", "dagster", "dev", "-m", "assets.definitions", "--log-level", "warning"]
+    command = [sys.executable, "-m", "dagster", "dev", "-m", "solarlake.definitions", "--log-level", "warning"]
     environment = os.environ | {"DAGSTER_HOME": str(home.dagster), "SOLARLAKE_HOME": str(home.root)}
     with pages, log.open("ab") as output:
         threading.Thread(target=pages.serve_forever, daemon=True).start()

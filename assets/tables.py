@@ -2,12 +2,12 @@
 
 from functools import cache
 
-from quality import batches, table_checks
-from quality.findings.table import findings
-from warehouse.analysis import kd_kt, maps, modelled, monthly_dni, sunshine, tilted
-from warehouse.ingest import stations
-from warehouse.models import Model, sql_models
-from warehouse.store.catalogue import Entry
+from solarlake.quality import batches, table_checks
+from solarlake.quality.findings.table import findings
+from solarlake.warehouse.analysis import kd_kt, maps, modelled, monthly_dni, sunshine, tilted
+from solarlake.warehouse.ingest import stations
+from solarlake.warehouse.models import Model, sql_models
+from solarlake.warehouse.store.catalogue import Entry
 
 _PYTHON_MODELS = (
     monthly_dni.monthly_dni,

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 import polars as pl
-
-from dashboards.scripts import write_file
-from warehouse.solar import sun
-from warehouse.solar.arrays import Floats
-from warehouse.solar.spectrum import astm_g173
+from solarlake.dashboards.scripts import write_file
+from solarlake.warehouse.solar import sun
+from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.solar.spectrum import astm_g173
 
 _COLOURS = ["#332288", "#117733", "#44AA99", "#AA4499", "#882255", "#6699CC"]
 _LAYOUT = {

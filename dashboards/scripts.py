@@ -6,8 +6,7 @@ from pathlib import Path
 
 import polars as pl
 import polars.selectors as cs
-
-from warehouse.store.files import scratch_file
+from solarlake.warehouse.store.files import scratch_file
 
 
 def write_file(path: Path, text: str) -> None:

@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-
-from dashboards.scripts import columns, script, write_file
-from warehouse.analysis.kd_kt import CURVE_KT
-from warehouse.analysis.maps import GEODATA
-from warehouse.solar.correlations import CORRELATIONS
-from warehouse.solar.sky import Sky
-from warehouse.sources.series import GROUND
-from warehouse.store.store import Store
+from solarlake.dashboards.scripts import columns, script, write_file
+from solarlake.warehouse.analysis.kd_kt import CURVE_KT
+from solarlake.warehouse.analysis.maps import GEODATA
+from solarlake.warehouse.solar.correlations import CORRELATIONS
+from solarlake.warehouse.solar.sky import Sky
+from solarlake.warehouse.sources.series import GROUND
+from solarlake.warehouse.store.store import Store
 
 READS = [
     *("stations", "_streams", "annual_dni", "findings", "source_scores", "source_errors"),

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader
-
-from dashboards import shared_data, site_data, station_data
-from dashboards.scripts import write_file
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
+from solarlake.dashboards import shared_data, site_data, station_data
+from solarlake.dashboards.scripts import write_file
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
 
 _STATIC = Path(__file__).parent / "static"
 
@@ -74,7 +73,7 @@ def render_site(store: Store) -> int:
     files, rendered = station_data.write_stations(store)
     shared_data.write_shared(store, files)
     site_data.write_site_data(store)
-    template = Environment(loader=PackageLoader("dashboards"), autoescape=True).get_template("page.html")
+    template = Environment(loader=PackageLoader("solarlake.dashboards"), autoescape=True).get_template("page.html")
     for page in reversed(PAGES):
         write_file(site / f"{page.name}.html", template.render(page=page, pages=PAGES, version=version, code=key_of()))
     station_data.remove_others(store, files)

@@ -4,13 +4,12 @@ import json
 
 import numpy as np
 import polars as pl
-
-from dashboards import figures
-from dashboards.scripts import columns, script, write_file
-from warehouse.solar import planes, spectrum
-from warehouse.solar.shade import Surroundings
-from warehouse.store.store import Store
-from warehouse.terrain import of_home
+from solarlake.dashboards import figures
+from solarlake.dashboards.scripts import columns, script, write_file
+from solarlake.warehouse.solar import planes, spectrum
+from solarlake.warehouse.solar.shade import Surroundings
+from solarlake.warehouse.store.store import Store
+from solarlake.warehouse.terrain import of_home
 
 READS = ["horizons", "best_tilt"]
 #: The inputs that the page can sweep, and their values. The second of each is used while another is swept.

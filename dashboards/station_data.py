@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from datetime import timedelta
 
 import polars as pl
-
-from dashboards.scripts import rounded, script, write_file
-from warehouse.models import Inputs, grouped
-from warehouse.progress import track
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
+from solarlake.dashboards.scripts import rounded, script, write_file
+from solarlake.warehouse.models import Inputs, grouped
+from solarlake.warehouse.progress import track
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
 
 _WHOLE = [
     *("monthly_normals", "annual_dni", "dni_profile", "findings", "source_errors", "best_tilt", "plane_scores"),

@@ -1,14 +1,13 @@
 """What became of every file: the table `batches`, which decides what is published."""
 
 import polars as pl
-
-from quality.gate import BATCH, verdict_key
-from warehouse.errors import SolarlakeError
-from warehouse.models import describe
-from warehouse.sources.series import SOURCES
-from warehouse.store.journal import UNKEPT, Holdings
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
+from solarlake.quality.gate import BATCH, verdict_key
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.models import describe
+from solarlake.warehouse.sources.series import SOURCES
+from solarlake.warehouse.store.journal import UNKEPT, Holdings
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
 
 ENTRY = describe(
     "batches",

@@ -5,11 +5,10 @@ A day is never split between slices, so its sums have the same digits whichever 
 
 import numpy as np
 import polars as pl
-
-from quality.flags import Flags
-from warehouse.ingest.rows import Rows
-from warehouse.solar.arrays import Floats
-from warehouse.sources.series import conform
+from solarlake.quality.flags import Flags
+from solarlake.warehouse.ingest.rows import Rows
+from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.sources.series import conform
 
 _SUMMED, _OF_BEAM = ("ghi", "dhi", "dni", "sunshine"), ("dni", "sunshine")
 

@@ -10,14 +10,13 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-
-from quality import runs
-from quality.limits import Limits
-from warehouse.ingest.rows import Rows
-from warehouse.settings import Exclusion
-from warehouse.solar.arrays import Floats, Mask
-from warehouse.sources.series import GROUND
-from warehouse.store.flag_bits import bit
+from solarlake.quality import runs
+from solarlake.quality.limits import Limits
+from solarlake.warehouse.ingest.rows import Rows
+from solarlake.warehouse.settings import Exclusion
+from solarlake.warehouse.solar.arrays import Floats, Mask
+from solarlake.warehouse.sources.series import GROUND
+from solarlake.warehouse.store.flag_bits import bit
 
 _COMPONENTS = ("ghi", "dhi", "dni")
 _HIGH_SUN = math.cos(math.radians(75))

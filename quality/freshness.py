@@ -3,8 +3,7 @@
 from datetime import UTC, datetime
 
 import polars as pl
-
-from warehouse.store.store import Store
+from solarlake.warehouse.store.store import Store
 
 #: For a source that is fetched with no end: its usual delay, and some days' grace. Monthly data gets 60 more.
 _USUAL_DAYS = {"aemet": 10, "siar": 5, "nasa-power": 200, "pvgis": 1200, "cams": 10}

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
-
-from quality.expectations import Rule, failing_rows, results
-from warehouse.settings import Gate
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
+from solarlake.quality.expectations import Rule, failing_rows, results
+from solarlake.warehouse.settings import Gate
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
 
 BATCH = ["file", "member", "station_id"]
 

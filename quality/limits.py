@@ -5,9 +5,8 @@ interval's mean cosine of the zenith angle. Days and longer are held under the e
 """
 
 import numpy as np
-
-from warehouse.ingest.rows import Rows
-from warehouse.solar.arrays import Floats, Mask
+from solarlake.warehouse.ingest.rows import Rows
+from solarlake.warehouse.solar.arrays import Floats, Mask
 
 #: Shares of the ceiling.
 _MOST_OF_DAY = {"ghi": 0.9, "dhi": 0.65, "dni": 0.85}

@@ -2,10 +2,9 @@
 
 import numpy as np
 import polars as pl
-
-from warehouse.ingest.rows import numbers
-from warehouse.solar.arrays import Floats, Integers, Mask, runs_of
-from warehouse.sources.series import VARIABLES
+from solarlake.warehouse.ingest.rows import numbers
+from solarlake.warehouse.solar.arrays import Floats, Integers, Mask, runs_of
+from solarlake.warehouse.sources.series import VARIABLES
 
 #: An interval gives way once later ones cover this much of it. Less is a clock's jitter.
 _OVERLAP_SHARE = 0.05

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
-
-from quality.limits import Limits
-from warehouse.ingest.rows import Rows, numbers
-from warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
-from warehouse.models import grouped
-from warehouse.solar.arrays import Mask
-from warehouse.sources.series import VARIABLES, conform
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
-from warehouse.workers import run_each
+from solarlake.quality.limits import Limits
+from solarlake.warehouse.ingest.rows import Rows, numbers
+from solarlake.warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
+from solarlake.warehouse.models import grouped
+from solarlake.warehouse.solar.arrays import Mask
+from solarlake.warehouse.sources.series import VARIABLES, conform
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
+from solarlake.warehouse.workers import run_each
 
 #: Energy in the dark counts only above this, which is more than any sensor's offset.
 _NIGHT_W_M2 = 20.0

@@ -9,23 +9,22 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
-
-from quality.batches import settle
-from quality.day_sums import DAY_SUMS, day_sums
-from quality.flags import Flags, flagged
-from quality.gate import BATCH
-from quality.merge import merged
-from quality.profile import placed
-from warehouse.errors import SolarlakeError
-from warehouse.ingest.rows import Rows
-from warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
-from warehouse.models import grouped
-from warehouse.sources.series import DEVIATIONS, GROUND, VARIABLES, conform
-from warehouse.store.keys import key_of
-from warehouse.store.manifest import Part
-from warehouse.store.parts import write_part, write_series_part
-from warehouse.store.store import Store
-from warehouse.workers import run_each
+from solarlake.quality.batches import settle
+from solarlake.quality.day_sums import DAY_SUMS, day_sums
+from solarlake.quality.flags import Flags, flagged
+from solarlake.quality.gate import BATCH
+from solarlake.quality.merge import merged
+from solarlake.quality.profile import placed
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.ingest.rows import Rows
+from solarlake.warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
+from solarlake.warehouse.models import grouped
+from solarlake.warehouse.sources.series import DEVIATIONS, GROUND, VARIABLES, conform
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.manifest import Part
+from solarlake.warehouse.store.parts import write_part, write_series_part
+from solarlake.warehouse.store.store import Store
+from solarlake.warehouse.workers import run_each
 
 _STREAM = ["source", "product", "kind", "step", "tilt_deg", "azimuth_deg", "mounting"]
 _SEARCHED_BY = ["station_id", "stream", "start", "end", "date"]

@@ -1,8 +1,7 @@
 """Tests on runs of consecutive values. `follows` says whether a row comes straight after the one before it."""
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats, Integers, Mask, ranges, spans
+from solarlake.warehouse.solar.arrays import Floats, Integers, Mask, ranges, spans
 
 #: Below this a sensor is in the dark, where constant values are normal. W/m².
 _DARK = 5.0

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 
 import polars as pl
 import polars.selectors as cs
-
-from quality.expectations import RESULTS, Rule, failing_rows, results
-from warehouse.errors import SolarlakeError
-from warehouse.models import describe
-from warehouse.settings import Gate
-from warehouse.sources.series import SOURCES
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
+from solarlake.quality.expectations import RESULTS, Rule, failing_rows, results
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.models import describe
+from solarlake.warehouse.settings import Gate
+from solarlake.warehouse.sources.series import SOURCES
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
 
 ENTRY = describe(
     "expectations",

@@ -1,9 +1,14 @@
 """A warehouse for solar irradiance. The names here are the whole public API; see docs/commands.md."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from warehouse.errors import SolarlakeError
+# In a checkout, `warehouse` and its siblings lie beside this folder. Once installed, they lie inside it.
+if not (Path(__file__).parent / "warehouse").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
+
+from solarlake.warehouse.errors import SolarlakeError
 
 if TYPE_CHECKING:
     from solarlake._calculators import DniEstimate, MappedDni, estimate_dni, map_dni

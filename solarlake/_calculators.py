@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from solarlake._lake import PathLike, query
-from warehouse.errors import SolarlakeError, WrongCall
-from warehouse.solar import classic, recommended
-from warehouse.solar.arrays import MONTH_DAYS, Floats
-from warehouse.solar.correlations import of_scale
-from warehouse.solar.units import parse_unit
+from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.solar import classic, recommended
+from solarlake.warehouse.solar.arrays import MONTH_DAYS, Floats
+from solarlake.warehouse.solar.correlations import of_scale
+from solarlake.warehouse.solar.units import parse_unit
 
 #: No month on Earth is clearer, and no place's clearest month is duller.
 _CREDIBLE_KT = (0.22, 0.9)

@@ -5,12 +5,12 @@ from pathlib import Path
 import polars as pl
 
 from solarlake._lake import PathLike
-from warehouse.errors import Refused
-from warehouse.settings import load_settings
-from warehouse.sources.registry import Outcome, read_file
-from warehouse.sources.summary import as_frame
-from warehouse.sources.unpack import MAX_BYTES, TOO_LARGE
-from warehouse.store.home import Home
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import load_settings
+from solarlake.warehouse.sources.registry import Outcome, read_file
+from solarlake.warehouse.sources.summary import as_frame
+from solarlake.warehouse.sources.unpack import MAX_BYTES, TOO_LARGE
+from solarlake.warehouse.store.home import Home
 
 
 def read(path: PathLike, *, home: PathLike | None = None) -> pl.DataFrame:

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import polars as pl
 
-from warehouse.progress import doing
-from warehouse.store import intake
-from warehouse.store.home import Home
-from warehouse.store.journal import UNKEPT
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store, writing
-from warehouse.terrain import of_home
+from solarlake.warehouse.progress import doing
+from solarlake.warehouse.store import intake
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.journal import UNKEPT
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store, writing
+from solarlake.warehouse.terrain import of_home
 
 PathLike = str | os.PathLike[str]
 STUDY = [
@@ -77,7 +77,7 @@ def release(file: PathLike, *, reason: str, station_id: str | None = None, home:
 
 def query(sql: str, parameters: Sequence[object] = (), *, home: PathLike | None = None) -> pl.DataFrame:
     """The result of one read-only statement. `parameters` fill its `?` marks."""
-    from warehouse.store.catalogue import select
+    from solarlake.warehouse.store.catalogue import select
 
     return select(Home.find(home), sql, parameters)
 
@@ -99,7 +99,7 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
     changed = store.manifest.marks.get("run") != _state(store) or not all(path.exists() for path in outputs)
     if changed:
         with doing("Running"):
-            from assets.runner import run_job
+            from solarlake.assets.runner import run_job
 
             run_job(store, until)
         if until is None:

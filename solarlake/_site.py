@@ -11,13 +11,13 @@ import polars as pl
 
 from solarlake._calculators import daily_means
 from solarlake._lake import PathLike, query
-from warehouse.errors import Refused, SolarlakeError, WrongCall
-from warehouse.solar import planes
-from warehouse.solar.arrays import MONTH_DAYS, Floats
-from warehouse.solar.shade import Surroundings, receiver_points
-from warehouse.sources.series import GROUND
-from warehouse.sources.surroundings import read_horizon, read_obstacles
-from warehouse.terrain.of_home import require_extra
+from solarlake.warehouse.errors import Refused, SolarlakeError, WrongCall
+from solarlake.warehouse.solar import planes
+from solarlake.warehouse.solar.arrays import MONTH_DAYS, Floats
+from solarlake.warehouse.solar.shade import Surroundings, receiver_points
+from solarlake.warehouse.sources.series import GROUND
+from solarlake.warehouse.sources.surroundings import read_horizon, read_obstacles
+from solarlake.warehouse.terrain.of_home import require_extra
 
 T = TypeVar("T")
 TRACKINGS = ("fixed", "one-axis", "two-axis")
@@ -199,7 +199,7 @@ def _horizon(path: Path, latitude: float, longitude: float | None, turn: float) 
     if longitude is None:
         raise WrongCall("A horizon from an elevation model needs the longitude too.")
     require_extra()
-    from warehouse.terrain.elevation import Elevation
+    from solarlake.warehouse.terrain.elevation import Elevation
 
     with Elevation(path) as dem:
         return dem.skyline(latitude, longitude)
@@ -223,8 +223,8 @@ def terrain(
     The sky comes from the warehouse's stations, unless `ghi` or `kt` gives it. `kt` and `kd` are one value or twelve.
     """
     require_extra()
-    from dashboards.figures import terrain_figure, write_figure
-    from warehouse.terrain import climate, elevation, maps
+    from solarlake.dashboards.figures import terrain_figure, write_figure
+    from solarlake.warehouse.terrain import climate, elevation, maps
 
     within("The tile's size", tile_cells, 8, 4096)
     for name, values, most in (("Kt", kt, 0.9), ("Kd", kd, 1)):

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from solarlake._site import TRACKINGS, albedo_of, one_of, within
-from warehouse.errors import WrongCall
-from warehouse.solar import planes
-from warehouse.solar.spectrum import ANGSTROM_EXPONENT, clear_sky, ozone_atm_cm
+from solarlake.warehouse.errors import WrongCall
+from solarlake.warehouse.solar import planes
+from solarlake.warehouse.solar.spectrum import ANGSTROM_EXPONENT, clear_sky, ozone_atm_cm
 
 
 def spectrum(

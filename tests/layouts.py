@@ -7,9 +7,10 @@ import json
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from solarlake.warehouse.settings import Layout
+from solarlake.warehouse.sources.registry import read_bytes
+
 from made import siar_export
-from warehouse.settings import Layout
-from warehouse.sources.registry import read_bytes
 
 
 @dataclass

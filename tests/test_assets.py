@@ -2,11 +2,11 @@
 
 import dagster as dg
 import pytest
+from solarlake.assets.resources import Lake, Place
 
 import solarlake
-from assets.definitions import defs
-from assets.resources import Lake, Place
 from made import STATIONS, daily_table, varied
+from solarlake.definitions import defs
 
 SOURCES = ["siar", "aemet", "station", "nasa_sse", "nasa_power", "pvgis", "helioclim", "cams"]
 

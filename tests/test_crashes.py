@@ -11,11 +11,11 @@ import threading
 import time
 
 import pytest
+from solarlake.warehouse.store import catalogue
 
 import solarlake
 from conftest import Lake
 from made import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
-from warehouse.store import catalogue
 
 DISK_FULL = "Error: The disk is full or failing. Nothing is lost: free some space, and run again.\n"
 
@@ -143,7 +143,7 @@ def test_files_no_longer_needed_are_cleared_once_no_catalogue_reads_them(lake, m
     retired = unnamed()
     assert retired
     tomorrow = time.time() + catalogue.GRACE_S + 60
-    monkeypatch.setattr("warehouse.store.store.time.time", lambda: tomorrow)
+    monkeypatch.setattr("solarlake.warehouse.store.store.time.time", lambda: tomorrow)
     lake.run(lake.write("c.csv", daily_table([7, 2])))
     assert not retired & unnamed()
 
@@ -154,7 +154,7 @@ def test_until_publishes_what_is_current_and_slices_change_nothing(lake, new_lak
     assert lake.value("SELECT count(*) FROM monthly") == 1
     assert "annual_dni" not in lake.tables()
     assert lake.run().changed
-    monkeypatch.setattr("warehouse.ingest.slices.SLICE_ROWS", 1000)
+    monkeypatch.setattr("solarlake.warehouse.ingest.slices.SLICE_ROWS", 1000)
     sliced = new_lake()
     sliced.run(*files)
     assert sliced.tables() == lake.tables()

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from solarlake.warehouse.fetch import client, download
 
 from layouts import EXAMPLES, power
-from warehouse.fetch import client, download
 
 TEXT = {example.name: example.text for example in EXAMPLES}
 SECRETS = {
@@ -216,7 +216,7 @@ def test_pvgis_years_beyond_its_record_are_no_error(lake, provider, command):
 
 
 def test_the_scheduled_job_downloads_and_runs_though_one_provider_fails(lake, provider, monkeypatch):
-    from assets.definitions import defs
+    from solarlake.definitions import defs
 
     provider.answer = lambda request: aemet(provider, request)
     monkeypatch.delenv("SIAR_USER")

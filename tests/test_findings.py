@@ -5,10 +5,10 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 import pytest
+from solarlake.warehouse.solar import sun
 
 from faults import spoil
 from made import interval_table
-from warehouse.solar import sun
 from weather import Region, intervals
 
 FIRST, DAYS = date(2012, 1, 1), 7 * 365

@@ -8,17 +8,17 @@ import pandas as pd
 import polars as pl
 import pvlib
 import pytest
+from solarlake.warehouse.analysis.kd_kt import CURVE_KT
+from solarlake.warehouse.analysis.samples import hourly_sky
+from solarlake.warehouse.solar import correlations, gamma_laws, local_fits, recommended
+from solarlake.warehouse.solar.angstrom import FORMS
+from solarlake.warehouse.solar.correlations import of_scale
+from solarlake.warehouse.solar.sky import Sky
 
 import solarlake
 from made import STATIONS, daily_table, interval_table
 from test_samples import SETTINGS
 from test_study import MADRID_MJ
-from warehouse.analysis.kd_kt import CURVE_KT
-from warehouse.analysis.samples import hourly_sky
-from warehouse.solar import correlations, gamma_laws, local_fits, recommended
-from warehouse.solar.angstrom import FORMS
-from warehouse.solar.correlations import of_scale
-from warehouse.solar.sky import Sky
 from weather import intervals
 
 KT = np.linspace(0.02, 0.95, 931)

@@ -7,12 +7,12 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from solarlake.warehouse.settings import Layout
+from solarlake.warehouse.sources import cells, pieces, registry, stamps, table
+from solarlake.warehouse.sources.summary import as_frame
 
 from layouts import EXAMPLES, LOGGER
 from made import STATIONS, clear_sky, interval_table
-from warehouse.settings import Layout
-from warehouse.sources import cells, pieces, registry, stamps, table
-from warehouse.sources.summary import as_frame
 
 TIMES = [datetime(2021, 10, 13, tzinfo=UTC) + timedelta(minutes=10 * n) for n in range(3000)]
 COLUMNS = LOGGER | {"time": "t", "columns": {"ghi": "G"}}
@@ -141,7 +141,7 @@ def test_a_series_in_many_pieces_and_parts_gives_the_same_tables(lake, new_lake,
     files = [lake.write("stations.csv", STATIONS), lake.write("sky.csv", interval_table(clear_sky("2021-06-01", 31)))]
     lake.run(*files)
     monkeypatch.setattr(pieces, "PIECE_BYTES", 30_000)
-    monkeypatch.setattr("warehouse.ingest.reading._PART_ROWS", 500)
+    monkeypatch.setattr("solarlake.warehouse.ingest.reading._PART_ROWS", 500)
     divided = new_lake()
     divided.run(*files)
     assert divided.value("SELECT count(*) FROM daily") == 31

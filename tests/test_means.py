@@ -109,7 +109,7 @@ def test_long_intervals_among_short_ones_leave_each_day_whole(lake, new_lake, mo
     found = lake.query("SELECT ghi_kwh_m2 FROM daily ORDER BY date")["ghi_kwh_m2"].to_list()
     assert found == pytest.approx([totals[0], 7.5, totals[2]], rel=1e-4)
 
-    monkeypatch.setattr("warehouse.ingest.slices.SLICE_ROWS", 100)  # a day to a slice
+    monkeypatch.setattr("solarlake.warehouse.ingest.slices.SLICE_ROWS", 100)  # a day to a slice
     files = [lake.files / f"{name}.csv" for name in ("stations", "minutes", "hours")]
     sliced = new_lake()
     solarlake.run(files, until="observations", home=sliced.home)

@@ -11,10 +11,10 @@ import pytest
 import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from solarlake.warehouse.sources import unpack
+from solarlake.warehouse.sources.summary import totals
 
 from layouts import EXAMPLES, Example
-from warehouse.sources import unpack
-from warehouse.sources.summary import totals
 
 each_example = pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 

@@ -11,10 +11,10 @@ from contextlib import ExitStack, closing, suppress
 import httpx
 import psutil
 import pytest
+from solarlake.warehouse import workers
 
 import solarlake
 from made import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
-from warehouse import workers
 
 
 def until(condition, seconds=180):
@@ -62,8 +62,8 @@ def test_a_file_dropped_into_a_running_service_reaches_sql_and_the_dashboard(lak
 
 def test_only_the_latest_runs_stay_in_the_history(lake):
     program = """
-import sys, solarlake, assets.instance
-assets.instance.KEPT_RUNS = 1
+import sys, solarlake, solarlake.assets.instance
+solarlake.assets.instance.KEPT_RUNS = 1
 for _ in range(4):
     solarlake.run(until="stations", home=sys.argv[1])
 """
@@ -78,7 +78,7 @@ for _ in range(4):
 def test_a_dask_cluster_gives_the_local_tables_though_a_worker_is_killed(lake, new_lake, monkeypatch):
     from distributed import Client
 
-    monkeypatch.setattr("warehouse.ingest.reading._TASK_BYTES", 1)
+    monkeypatch.setattr("solarlake.warehouse.ingest.reading._TASK_BYTES", 1)
     lake.write("stations.csv", STATIONS)
     lake.write("sky.csv", interval_table(clear_sky("2021-06-01", 31)))
     for year in range(2010, 2022):

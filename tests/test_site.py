@@ -8,12 +8,12 @@ import numpy as np
 import openpyxl
 import polars as pl
 import pytest
+from solarlake.warehouse.solar import planes, spectrum, sun
+from solarlake.warehouse.solar.shade import Surroundings, receiver_points
 
 import solarlake
 from test_samples import SETTINGS
 from test_study import MADRID_MJ
-from warehouse.solar import planes, spectrum, sun
-from warehouse.solar.shade import Surroundings, receiver_points
 
 MADRID = {"latitude": 40.45, "ghi": MADRID_MJ, "unit": "mj_m2_day"}
 CIUDAD_REAL = (

@@ -9,12 +9,12 @@ import sys
 
 import duckdb
 import pytest
+from solarlake.warehouse.store import catalogue
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.store import writing
 
 import solarlake
 from made import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
-from warehouse.store import catalogue
-from warehouse.store.home import Home
-from warehouse.store.store import writing
 
 GHI = "SELECT ghi_kwh_m2 FROM daily ORDER BY date"
 

@@ -2,8 +2,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
-
-from warehouse.solar import sun
+from solarlake.warehouse.solar import sun
 
 
 def seconds(times):

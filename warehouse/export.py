@@ -7,9 +7,8 @@ from pathlib import Path
 
 import polars as pl
 import polars.selectors as cs
-
-from warehouse.errors import SolarlakeError, WrongCall
-from warehouse.store.files import scratch_file, swap_in
+from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.store.files import scratch_file, swap_in
 
 SUFFIXES = (".csv", ".parquet", ".xlsx")
 _SHEET_ROWS = 1_048_575

@@ -16,16 +16,15 @@ from functools import cache, partial
 from typing import Literal
 
 import polars as pl
-
-from warehouse.settings import Settings
-from warehouse.store.catalogue import Entry
-from warehouse.store.duck import connect, frame_of, literals
-from warehouse.store.flag_bits import with_flags
-from warehouse.store.keys import SQL_FOLDER, key_of
-from warehouse.store.manifest import Part
-from warehouse.store.parts import write_part
-from warehouse.store.store import Store
-from warehouse.workers import run_each
+from solarlake.warehouse.settings import Settings
+from solarlake.warehouse.store.catalogue import Entry
+from solarlake.warehouse.store.duck import connect, frame_of, literals
+from solarlake.warehouse.store.flag_bits import with_flags
+from solarlake.warehouse.store.keys import SQL_FOLDER, key_of
+from solarlake.warehouse.store.manifest import Part
+from solarlake.warehouse.store.parts import write_part
+from solarlake.warehouse.store.store import Store
+from solarlake.warehouse.workers import run_each
 
 Scope = Literal["station", "all", "view"]
 #: For each station, the others whose data its rows also depend on.

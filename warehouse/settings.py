@@ -9,9 +9,8 @@ from typing import Annotated, Literal, Self, get_args
 from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
-
-from warehouse.errors import SolarlakeError
-from warehouse.solar.units import unit
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.solar.units import unit
 
 Source = Literal["siar", "aemet", "station", "nasa-sse", "nasa-power", "pvgis", "helioclim", "cams"]
 Variable = Literal["ghi", "dhi", "dni", "gti", "sunshine"]

@@ -10,10 +10,10 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
 
-from warehouse.errors import SolarlakeError
-from warehouse.progress import track
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.progress import track
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

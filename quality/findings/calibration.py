@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
-
-from quality.findings import gain
-from quality.findings.finding import Finding, day
-from quality.findings.gain import Axis
-from quality.findings.segments import YEAR, Gain, Stretch, stretches
-from warehouse.solar.arrays import Floats
+from solarlake.quality.findings import gain
+from solarlake.quality.findings.finding import Finding, day
+from solarlake.quality.findings.gain import Axis
+from solarlake.quality.findings.segments import YEAR, Gain, Stretch, stretches
+from solarlake.warehouse.solar.arrays import Floats
 
 #: The smallest change reported, as a log ratio. Clear days alone are a weaker witness than a reference.
 _SMALLEST = {"satellite": 0.028, "neighbours": 0.028, "clear days": 0.06}

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 import polars as pl
-
-from quality.findings.finding import Finding
+from solarlake.quality.findings.finding import Finding
 
 #: The smallest shifts reported, in minutes: for hourly values, and for finer ones.
 _HOURLY_SHIFT, _FINE_SHIFT = 35, 18

@@ -9,9 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-
-from quality.findings.segments import Gain
-from warehouse.solar.arrays import Floats
+from solarlake.quality.findings.segments import Gain
+from solarlake.warehouse.solar.arrays import Floats
 
 _BIN_DAYS = 10
 _ENVELOPE_DAYS = 30

@@ -6,16 +6,15 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-
-from quality.findings import calibration, daylight
-from quality.findings.finding import Finding, day
-from quality.findings.gain import Axis
-from warehouse.analysis.samples import STREAM
-from warehouse.models import Inputs, grouped, model
-from warehouse.solar.arrays import Floats, Integers
-from warehouse.solar.earth import positions_km
-from warehouse.sources.series import GROUND
-from warehouse.store.store import Store
+from solarlake.quality.findings import calibration, daylight
+from solarlake.quality.findings.finding import Finding, day
+from solarlake.quality.findings.gain import Axis
+from solarlake.warehouse.analysis.samples import STREAM
+from solarlake.warehouse.models import Inputs, grouped, model
+from solarlake.warehouse.solar.arrays import Floats, Integers
+from solarlake.warehouse.solar.earth import positions_km
+from solarlake.warehouse.sources.series import GROUND
+from solarlake.warehouse.store.store import Store
 
 _NEIGHBOURS, _REACH_KM, _REACH_M = 6, 120.0, 700.0
 _READ_AT_ONCE = 40

@@ -12,7 +12,7 @@ import typer
 
 from solarlake.cli import calculators, lake, service, site
 from solarlake.cli.options import HomeOption
-from warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.errors import SolarlakeError, WrongCall
 
 app = typer.Typer(
     help="A warehouse for solar irradiance: drop in files, get checked series, annual DNI and dashboards.",

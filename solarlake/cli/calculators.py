@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from solarlake.cli.options import GhiOption, HomeOption, JsonOption, MoreValues, numbers
-from warehouse.errors import WrongCall
+from solarlake.warehouse.errors import WrongCall
 
 app = typer.Typer()
 

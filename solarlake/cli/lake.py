@@ -32,8 +32,8 @@ def demo(home: HomeOption = None) -> None:
     """Load the built-in study of 68 Spanish stations, and run."""
     from solarlake import _lake
     from solarlake.cli import output
-    from warehouse.progress import showing
-    from warehouse.store.home import Home
+    from solarlake.warehouse.progress import showing
+    from solarlake.warehouse.store.home import Home
 
     with showing():
         report = _lake.run(_lake.STUDY, home=home)
@@ -54,7 +54,7 @@ def run(
     """Ingest the paths and the inbox; check, derive and draw."""
     from solarlake import _lake
     from solarlake.cli import output
-    from warehouse.progress import showing
+    from solarlake.warehouse.progress import showing
 
     with showing():
         report = _lake.run(paths or [], until=until, home=home)
@@ -71,7 +71,7 @@ def inspect(
     """Say what a file holds, storing nothing."""
     from solarlake._files import outcomes
     from solarlake.cli import output, reports
-    from warehouse.sources.summary import totals
+    from solarlake.warehouse.sources.summary import totals
 
     found = outcomes(file, home)
     for each in found:
@@ -91,7 +91,7 @@ def inspect(
 def status(home: HomeOption = None) -> None:
     """Say what is held, blocked or waiting, and which stations need a visit."""
     from solarlake.cli import reports
-    from warehouse.store.home import Home
+    from solarlake.warehouse.store.home import Home
 
     reports.print_status(Home.find(home))
 
@@ -103,7 +103,7 @@ def forget(
     """Withdraw a file. Values that it had replaced come back."""
     from solarlake import _lake
     from solarlake.cli import output
-    from warehouse.progress import showing
+    from solarlake.warehouse.progress import showing
 
     with showing():
         report = _lake.forget(file, home=home)
@@ -121,7 +121,7 @@ def release(
     """Publish a batch that the gate has blocked."""
     from solarlake import _lake
     from solarlake.cli import output
-    from warehouse.progress import showing
+    from solarlake.warehouse.progress import showing
 
     with showing():
         report = _lake.release(file, reason=reason, station_id=station, home=home)
@@ -138,7 +138,7 @@ def sql(
     """Query the warehouse, read-only."""
     from solarlake import _lake
     from solarlake.cli import output
-    from warehouse import export
+    from solarlake.warehouse import export
 
     if out:
         export.check_target(out)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from warehouse.errors import WrongCall
+from solarlake.warehouse.errors import WrongCall
 
 #: The exit status for "finished, but some input was rejected, blocked or is waiting".
 INCOMPLETE = 3

@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from solarlake._lake import Batch, RunReport
-from warehouse.export import as_cells
+from solarlake.warehouse.export import as_cells
 
 _MESSAGES_SHOWN = 40
 

@@ -4,13 +4,13 @@ from dataclasses import fields
 
 import polars as pl
 
-from quality.freshness import stale_sources
 from solarlake._lake import Batch
 from solarlake.cli.output import batch_lines, print_table, printable
-from warehouse.sources.series import Reading
-from warehouse.sources.summary import totals
-from warehouse.store.home import Home
-from warehouse.store.store import Store
+from solarlake.quality.freshness import stale_sources
+from solarlake.warehouse.sources.series import Reading
+from solarlake.warehouse.sources.summary import totals
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.store import Store
 
 _LINES = 8
 _VISITS = 10

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from solarlake.cli.options import HomeOption
-from warehouse.errors import WrongCall
+from solarlake.warehouse.errors import WrongCall
 
 app = typer.Typer()
 Day = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")]
@@ -19,9 +19,9 @@ def serve(
     home: HomeOption = None,
 ) -> None:
     """Serve the dashboards and Dagster; watch the inbox; download daily."""
-    from assets import service
-    from warehouse.store.home import Home
-    from warehouse.store.store import Store
+    from solarlake.assets import service
+    from solarlake.warehouse.store.home import Home
+    from solarlake.warehouse.store.store import Store
 
     store = Store(Home.find(home))
     _ = store.settings
@@ -43,10 +43,10 @@ def fetch(
 ) -> None:
     """Download into the inbox. Options override the settings' [[fetch]] blocks."""
     from solarlake.cli.output import say
-    from warehouse.fetch import download
-    from warehouse.progress import showing
-    from warehouse.settings import Fetch, load_settings
-    from warehouse.store.home import Home
+    from solarlake.warehouse.fetch import download
+    from solarlake.warehouse.progress import showing
+    from solarlake.warehouse.settings import Fetch, load_settings
+    from solarlake.warehouse.store.home import Home
 
     found = Home.find(home)
     if unknown := set(sources or []) - download.PROVIDERS.keys():
@@ -70,10 +70,10 @@ def fetch(
 def verify(home: HomeOption = None) -> None:
     """Check the kept inputs and the tables against their hashes."""
     from solarlake.cli.output import say
-    from warehouse.progress import showing
-    from warehouse.store.home import Home
-    from warehouse.store.store import writing
-    from warehouse.store.verify import damage
+    from solarlake.warehouse.progress import showing
+    from solarlake.warehouse.store.home import Home
+    from solarlake.warehouse.store.store import writing
+    from solarlake.warehouse.store.verify import damage
 
     with showing(), writing(Home.find(home)) as store:
         checked, problems = damage(store)
@@ -87,7 +87,7 @@ def verify(home: HomeOption = None) -> None:
 def rebuild(home: HomeOption = None) -> None:
     """Derive everything again from the kept inputs, the journal and the settings."""
     from solarlake import _lake
-    from warehouse.progress import showing
+    from solarlake.warehouse.progress import showing
 
     with showing():
         _lake.rebuild(home)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from solarlake.cli.options import GhiOption, HomeOption, JsonOption, MoreValues, numbers
-from warehouse.errors import WrongCall
+from solarlake.warehouse.errors import WrongCall
 
 app = typer.Typer()
 Albedo = Annotated[str, typer.Option(help="A number, or a surface: grass, soil, sand, snow, asphalt, concrete, …")]
@@ -55,7 +55,7 @@ def tilt(
     shade: dict[str, Any] = {"horizon": horizon, "obstacles": obstacles, "receiver_m": receiver, "magnetic": magnetic}
     found = _site.tilt(**where, **plane, **shade, ghi=numbers(ghi, more) or None, home=home)
     if diagram:
-        from dashboards.figures import sun_path_figure, write_figure
+        from solarlake.dashboards.figures import sun_path_figure, write_figure
 
         write_figure(sun_path_figure(found.latitude, found.skyline_deg), diagram)
     if as_json:
@@ -88,7 +88,7 @@ def terrain(
 
     from solarlake import _site
     from solarlake.cli.output import print_table
-    from warehouse.progress import showing
+    from solarlake.warehouse.progress import showing
 
     out = out or Path(f"{dem.stem}-irradiation")
     sky: dict[str, Any] = {"ghi": numbers(ghi, more) or None, "kt": numbers(kt) or None, "kd": numbers(kd) or None}

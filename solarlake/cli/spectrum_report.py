@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from solarlake.cli.output import print_table, say
-from warehouse import export
-from warehouse.errors import WrongCall
-from warehouse.solar.spectrum import astm_g173, band_totals
+from solarlake.warehouse import export
+from solarlake.warehouse.errors import WrongCall
+from solarlake.warehouse.solar.spectrum import astm_g173, band_totals
 
 
 def _plain(value: Any) -> Any:
@@ -48,7 +48,7 @@ def show(
             case ".xlsx":
                 export.write_workbook({"spectrum": table, "totals_w_m2": bands, "inputs": pl.DataFrame([stated])}, out)
             case ".html":
-                from dashboards.figures import spectrum_figure, write_figure
+                from solarlake.dashboards.figures import spectrum_figure, write_figure
 
                 write_figure(spectrum_figure(labelled), out)
             case _:

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pydantic
 import typer
+from solarlake.warehouse.settings import Settings
 
 import solarlake
-from assets.definitions import defs
 from solarlake import cli
-from warehouse.settings import Settings
+from solarlake.definitions import defs
 
 
 def python_names():

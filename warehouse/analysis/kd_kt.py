@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-
-from warehouse.analysis.samples import READS, STREAM, STREAM_SCHEMA, Points, points
-from warehouse.models import Inputs, model
-from warehouse.solar import gamma_laws, site_adapted
-from warehouse.solar.arrays import Floats, Mask
-from warehouse.solar.correlations import CORRELATIONS, of_scale
-from warehouse.solar.local_fits import FORMS, why_not
+from solarlake.warehouse.analysis.samples import READS, STREAM, STREAM_SCHEMA, Points, points
+from solarlake.warehouse.models import Inputs, model
+from solarlake.warehouse.solar import gamma_laws, site_adapted
+from solarlake.warehouse.solar.arrays import Floats, Mask
+from solarlake.warehouse.solar.correlations import CORRELATIONS, of_scale
+from solarlake.warehouse.solar.local_fits import FORMS, why_not
 
 _TEXT, _REAL, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
 _AT_SCALE = STREAM_SCHEMA | {"scale": _TEXT}

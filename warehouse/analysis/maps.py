@@ -5,11 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-
-from warehouse.models import Inputs, model
-from warehouse.solar import earth
-from warehouse.solar.kriging import krige
-from warehouse.sources.series import GROUND, conform
+from solarlake.warehouse.models import Inputs, model
+from solarlake.warehouse.solar import earth
+from solarlake.warehouse.solar.kriging import krige
+from solarlake.warehouse.sources.series import GROUND, conform
 
 GEODATA = Path(__file__).parents[1] / "geodata"
 FEWEST_STATIONS = 8

@@ -2,15 +2,14 @@
 
 import numpy as np
 import polars as pl
-
-from warehouse.analysis.samples import LOWEST_COS_ZENITH, STREAM, STREAM_SCHEMA, hour_points, streams
-from warehouse.models import Inputs, model
-from warehouse.solar import gamma_laws
-from warehouse.solar.beam import normal_over_horizontal
-from warehouse.solar.correlations import of_scale
-from warehouse.solar.recommended import MODELS
-from warehouse.solar.sky import Sky
-from warehouse.sources.series import GROUND, conform
+from solarlake.warehouse.analysis.samples import LOWEST_COS_ZENITH, STREAM, STREAM_SCHEMA, hour_points, streams
+from solarlake.warehouse.models import Inputs, model
+from solarlake.warehouse.solar import gamma_laws
+from solarlake.warehouse.solar.beam import normal_over_horizontal
+from solarlake.warehouse.solar.correlations import of_scale
+from solarlake.warehouse.solar.recommended import MODELS
+from solarlake.warehouse.solar.sky import Sky
+from solarlake.warehouse.sources.series import GROUND, conform
 
 _REAL = pl.Float64()
 _SPREAD = ("mode", "low", "high")

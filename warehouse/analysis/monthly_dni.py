@@ -2,12 +2,11 @@
 
 import numpy as np
 import polars as pl
-
-from warehouse.analysis.samples import STREAM
-from warehouse.models import Inputs, model
-from warehouse.solar import classic, recommended
-from warehouse.solar.arrays import MONTH_DAYS, Floats
-from warehouse.sources.series import GROUND
+from solarlake.warehouse.analysis.samples import STREAM
+from solarlake.warehouse.models import Inputs, model
+from solarlake.warehouse.solar import classic, recommended
+from solarlake.warehouse.solar.arrays import MONTH_DAYS, Floats
+from solarlake.warehouse.sources.series import GROUND
 
 _READS = ["monthly_normals", "stations"]
 _USUAL_SENSOR = {"siar": "silicon", "aemet": "A", "station": "B"}

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-
-from warehouse.models import Inputs
-from warehouse.solar.arrays import Floats, Integers, Mask
-from warehouse.solar.beam import normal_over_horizontal
-from warehouse.solar.gamma_laws import KT_BAND
-from warehouse.solar.sky import Sky
-from warehouse.sources.series import GROUND
+from solarlake.warehouse.models import Inputs
+from solarlake.warehouse.solar.arrays import Floats, Integers, Mask
+from solarlake.warehouse.solar.beam import normal_over_horizontal
+from solarlake.warehouse.solar.gamma_laws import KT_BAND
+from solarlake.warehouse.solar.sky import Sky
+from solarlake.warehouse.sources.series import GROUND
 
 STREAM = ["station_id", "source", "product"]
 STREAM_SCHEMA: dict[str, pl.DataType] = dict.fromkeys(STREAM, pl.String())

@@ -2,12 +2,11 @@
 
 import numpy as np
 import polars as pl
-
-from warehouse.analysis.samples import STREAM, STREAM_SCHEMA, folds_of
-from warehouse.models import Inputs, model
-from warehouse.solar import earth
-from warehouse.solar.angstrom import FALLBACK, FORMS
-from warehouse.store.store import Store
+from solarlake.warehouse.analysis.samples import STREAM, STREAM_SCHEMA, folds_of
+from solarlake.warehouse.models import Inputs, model
+from solarlake.warehouse.solar import earth
+from solarlake.warehouse.solar.angstrom import FALLBACK, FORMS
+from solarlake.warehouse.store.store import Store
 
 _FEWEST_MONTHS = 12
 _REACH_KM = 150.0

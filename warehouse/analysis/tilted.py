@@ -2,12 +2,11 @@
 
 import numpy as np
 import polars as pl
-
-from warehouse.analysis.samples import LOWEST_COS_ZENITH, STREAM, STREAM_SCHEMA, streams
-from warehouse.models import Inputs, model
-from warehouse.solar import planes, sun
-from warehouse.solar.planes import DEFAULT_ALBEDO, DEFAULT_MODEL, Angle, Light
-from warehouse.sources.series import GROUND
+from solarlake.warehouse.analysis.samples import LOWEST_COS_ZENITH, STREAM, STREAM_SCHEMA, streams
+from solarlake.warehouse.models import Inputs, model
+from solarlake.warehouse.solar import planes, sun
+from solarlake.warehouse.solar.planes import DEFAULT_ALBEDO, DEFAULT_MODEL, Angle, Light
+from solarlake.warehouse.sources.series import GROUND
 
 _REAL = pl.Float64()
 _FEWEST_POINTS = 50

@@ -8,9 +8,8 @@ from typing import TypeVar
 from urllib.parse import quote, quote_plus
 
 import httpx
-
-from warehouse.errors import SolarlakeError
-from warehouse.sources.unpack import MAX_BYTES
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.sources.unpack import MAX_BYTES
 
 T = TypeVar("T")
 _TRIES = 5

@@ -9,17 +9,16 @@ from datetime import UTC, date, datetime, timedelta
 from functools import partial
 
 from filelock import FileLock, Timeout
-
-from warehouse.errors import SolarlakeError, WrongCall
-from warehouse.fetch import ground, satellite
-from warehouse.fetch.client import Client, FetchError, GiveUp, TryAgain, retrying
-from warehouse.fetch.provider import Ask
-from warehouse.progress import track
-from warehouse.settings import Fetch
-from warehouse.sources.registry import read_bytes
-from warehouse.store.files import write_atomically
-from warehouse.store.home import Home
-from warehouse.store.store import Store
+from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.fetch import ground, satellite
+from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp, TryAgain, retrying
+from solarlake.warehouse.fetch.provider import Ask
+from solarlake.warehouse.progress import track
+from solarlake.warehouse.settings import Fetch
+from solarlake.warehouse.sources.registry import read_bytes
+from solarlake.warehouse.store.files import write_atomically
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.store import Store
 
 PROVIDERS = {
     "aemet": ground.AEMET,

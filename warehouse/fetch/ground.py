@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from warehouse.fetch.client import Client, FetchError, GiveUp, TryAgain, retrying
-from warehouse.fetch.provider import Ask, Offer, Provider, json_of, require_success
+from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp, TryAgain, retrying
+from solarlake.warehouse.fetch.provider import Ask, Offer, Provider, json_of, require_success
 
 _CLIMATE = "valores/climatologicos"
 _AEMET_PATHS = {

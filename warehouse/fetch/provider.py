@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import httpx
-
-from warehouse.fetch.client import Client, FetchError, TryAgain
+from solarlake.warehouse.fetch.client import Client, FetchError, TryAgain
 
 
 @dataclass(frozen=True)

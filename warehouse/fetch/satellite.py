@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from urllib.parse import quote
 
-from warehouse.fetch.client import Client, FetchError, GiveUp
-from warehouse.fetch.provider import Ask, Offer, Provider, json_of, require_success
+from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp
+from solarlake.warehouse.fetch.provider import Ask, Offer, Provider, json_of, require_success
 
 
 def _power(client: Client) -> Callable[[Ask], bytes | None]:

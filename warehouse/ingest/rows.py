@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
-
-from warehouse.solar import sun
-from warehouse.solar.arrays import Floats, Integers, Mask, runs_of
-from warehouse.sources.series import VARIABLES
+from solarlake.warehouse.solar import sun
+from solarlake.warehouse.solar.arrays import Floats, Integers, Mask, runs_of
+from solarlake.warehouse.sources.series import VARIABLES
 
 
 def numbers(column: pl.Series) -> NDArray[Any]:

@@ -1,13 +1,12 @@
 """Which stations there are, and which series belong to each."""
 
 import polars as pl
-
-from warehouse.ingest.attach import attach, near
-from warehouse.models import describe
-from warehouse.settings import Settings
-from warehouse.sources.series import PLACES, USER_TABLE
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
+from solarlake.warehouse.ingest.attach import attach, near
+from solarlake.warehouse.models import describe
+from solarlake.warehouse.settings import Settings
+from solarlake.warehouse.sources.series import PLACES, USER_TABLE
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
 
 ENTRY = describe(
     "stations",

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats
-from warehouse.solar.local_fits import least_squares
+from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.solar.local_fits import least_squares
 
 
 @dataclass(frozen=True)

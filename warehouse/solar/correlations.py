@@ -12,9 +12,8 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-
-from warehouse.solar.arrays import Floats
-from warehouse.solar.sky import Sky
+from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.solar.sky import Sky
 
 Scale = Literal["hour", "day", "dekad", "month"]
 Curve = Callable[[Sky], Floats]

@@ -1,8 +1,7 @@
 """Distances on the Earth, taken as a sphere."""
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats, Integers
+from solarlake.warehouse.solar.arrays import Floats, Integers
 
 RADIUS_KM = 6371.0
 

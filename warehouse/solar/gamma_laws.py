@@ -6,8 +6,7 @@ The variable is Kdo, diffuse over extraterrestrial.
 from dataclasses import dataclass
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats, Integers
+from solarlake.warehouse.solar.arrays import Floats, Integers
 
 KT_BAND = 0.025
 ANY_ELEVATION = -1

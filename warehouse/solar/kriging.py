@@ -9,9 +9,8 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats
-from warehouse.solar.earth import positions_km
+from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.solar.earth import positions_km
 
 _RANGES_KM = (100.0, 300.0, 900.0)
 _NUGGETS = (0.03, 0.1, 0.3, 1.0, 3.0)  # a station's own variance, over the field's

@@ -6,8 +6,7 @@ from functools import partial
 from itertools import product
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats
+from solarlake.warehouse.solar.arrays import Floats
 
 _BIN = 0.05
 _KNEES = np.arange(0.15, 0.46, 0.01)

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-
-from warehouse.solar import classic
-from warehouse.solar.arrays import Floats
-from warehouse.solar.correlations import of_scale
-from warehouse.solar.sky import Sky
+from solarlake.warehouse.solar import classic
+from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.solar.correlations import of_scale
+from solarlake.warehouse.solar.sky import Sky
 
 MODELS = {"hour": "erbs", "day": "madrid", "month": "iqbal_extended"}
 #: Every five minutes: whole hours miscount the light at sunrise and sunset.

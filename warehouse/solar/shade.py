@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats, Mask
-from warehouse.solar.planes import Angle
+from solarlake.warehouse.solar.arrays import Floats, Mask
+from solarlake.warehouse.solar.planes import Angle
 
 
 def direction(azimuth_deg: Angle, elevation_deg: Angle) -> Floats:

@@ -7,10 +7,9 @@ values are finer than an hour, how much Kt varies within it.
 import threading
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats, Mask
-from warehouse.solar.correlations import of_scale
-from warehouse.solar.sky import Sky
+from solarlake.warehouse.solar.arrays import Floats, Mask
+from solarlake.warehouse.solar.correlations import of_scale
+from solarlake.warehouse.solar.sky import Sky
 
 _ONE_AT_A_TIME = threading.Lock()  # scikit-learn swaps the process's warning filters while it fits
 

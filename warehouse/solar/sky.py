@@ -4,9 +4,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
 import numpy as np
-
-from warehouse.solar.arrays import Floats, Mask
-from warehouse.solar.sun import SOLAR_CONSTANT_W_M2
+from solarlake.warehouse.solar.arrays import Floats, Mask
+from solarlake.warehouse.solar.sun import SOLAR_CONSTANT_W_M2
 
 
 def _none() -> Floats:

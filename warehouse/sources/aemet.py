@@ -3,12 +3,11 @@
 import re
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.solar.units import unit
-from warehouse.sources.document import Document, having, split
-from warehouse.sources.places import placed_rows, sexagesimal
-from warehouse.sources.series import (
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.solar.units import unit
+from solarlake.warehouse.sources.document import Document, having, split
+from solarlake.warehouse.sources.places import placed_rows, sexagesimal
+from solarlake.warehouse.sources.series import (
     HOURS,
     OLD_LIST,
     PROVIDER_LIST,
@@ -19,8 +18,8 @@ from warehouse.sources.series import (
     in_watts,
     months,
 )
-from warehouse.sources.stamps import from_parts, parse_stamps
-from warehouse.sources.table import Table
+from solarlake.warehouse.sources.stamps import from_parts, parse_stamps
+from solarlake.warehouse.sources.table import Table
 
 _UNIT = unit("10kJ/m2")
 _BLOCKS = {"GL": "ghi", "DF": "dhi", "DT": "dni"}

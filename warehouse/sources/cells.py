@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import polars as pl
-
-from warehouse.errors import Refused
+from solarlake.warehouse.errors import Refused
 
 #: From this size on, it pays to parse columns of numbers while the text is being cut.
 LONG_BYTES = 1 << 20

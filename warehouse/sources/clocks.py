@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import Label, fixed_offset
-from warehouse.solar.arrays import spans
-from warehouse.sources.series import Step
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import Label, fixed_offset
+from solarlake.warehouse.solar.arrays import spans
+from solarlake.warehouse.sources.series import Step
 
 _BEFORE: dict[Label, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
 _HOUR_US, _DAY_US = 3_600_000_000, 86_400_000_000

@@ -12,13 +12,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import Layout
-from warehouse.sources import joins
-from warehouse.sources.cells import Cells, read_cells
-from warehouse.sources.table import Table
-from warehouse.sources.text import check_line_length, fold
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import Layout
+from solarlake.warehouse.sources import joins
+from solarlake.warehouse.sources.cells import Cells, read_cells
+from solarlake.warehouse.sources.table import Table
+from solarlake.warehouse.sources.text import check_line_length, fold
 
 HEAD_LINES = 150
 SEPARATORS = (";", "\t", ",", "|", " ")

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.solar.units import parse_unit
-from warehouse.sources.cells import Cells
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.solar.units import parse_unit
+from solarlake.warehouse.sources.cells import Cells
 
 _PADDING = '#",; \t\ufeff'
 _FIGURE = r"^[-+]?\d"

@@ -7,16 +7,15 @@ from dataclasses import replace
 from datetime import timedelta
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import Column, Layout
-from warehouse.solar.units import Unit, parse_unit, unit
-from warehouse.sources import clocks
-from warehouse.sources.document import Document, Header, having, split
-from warehouse.sources.series import Reading, Series, in_watts
-from warehouse.sources.stamps import from_parts, parse_times
-from warehouse.sources.table import Table
-from warehouse.sources.text import fold
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import Column, Layout
+from solarlake.warehouse.solar.units import Unit, parse_unit, unit
+from solarlake.warehouse.sources import clocks
+from solarlake.warehouse.sources.document import Document, Header, having, split
+from solarlake.warehouse.sources.series import Reading, Series, in_watts
+from solarlake.warehouse.sources.stamps import from_parts, parse_times
+from solarlake.warehouse.sources.table import Table
+from solarlake.warehouse.sources.text import fold
 
 _ARRAY_ROW = re.compile(r'"?\d{1,3}("? ?[,;\t] ?"?)(19|20)\d\d\1\d{1,3}\1\d{1,4}\1')
 _ARRAY_WIDTH = 100

@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import fixed_offset
-from warehouse.solar.units import Unit, parse_unit
-from warehouse.sources.document import Document, having
-from warehouse.sources.series import REFERENCE_YEAR, Kind, Point, Reading, Series, Step, in_watts, months
-from warehouse.sources.stamps import MONTHS, from_parts
-from warehouse.sources.table import Table
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import fixed_offset
+from solarlake.warehouse.solar.units import Unit, parse_unit
+from solarlake.warehouse.sources.document import Document, having
+from solarlake.warehouse.sources.series import REFERENCE_YEAR, Kind, Point, Reading, Series, Step, in_watts, months
+from solarlake.warehouse.sources.stamps import MONTHS, from_parts
+from solarlake.warehouse.sources.table import Table
 
 _NAMES = list(MONTHS)[:12]
 _PARAMETERS = {"allsky_sfc_sw_dwn": "ghi", "allsky_sfc_sw_diff": "dhi", "allsky_sfc_sw_dni": "dni"}

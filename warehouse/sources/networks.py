@@ -5,13 +5,12 @@ import re
 from datetime import timedelta
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.sources import clocks
-from warehouse.sources.document import Document, having, split
-from warehouse.sources.series import Point, Reading, Series, in_reference_year
-from warehouse.sources.stamps import from_parts, parse_times
-from warehouse.sources.table import Table
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.sources import clocks
+from solarlake.warehouse.sources.document import Document, having, split
+from solarlake.warehouse.sources.series import Point, Reading, Series, in_reference_year
+from solarlake.warehouse.sources.stamps import from_parts, parse_times
+from solarlake.warehouse.sources.table import Table
 
 _MIDC_CLOCKS = {"ast": "UTC-4", "est": "UTC-5", "cst": "UTC-6", "mst": "UTC-7", "pst": "UTC-8", "hst": "UTC-10"}
 _MIDC_WORDS = {"ghi": "global", "dhi": "diffuse", "dni": "direct"}

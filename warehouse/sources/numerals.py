@@ -4,9 +4,8 @@ from functools import partial
 
 import numpy as np
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.sources.cells import by_distinct
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.sources.cells import by_distinct
 
 ABSENT = ["", "-", "--", "---", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "#n/d", "nd", "s/d"]
 _GROUPED = {".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+$", ",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+$"}

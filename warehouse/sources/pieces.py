@@ -13,12 +13,11 @@ from typing import BinaryIO
 
 import numpy as np
 import polars as pl
-
-from warehouse.settings import Layout
-from warehouse.sources.document import Document, Piece
-from warehouse.sources.series import Reading, Series
-from warehouse.sources.text import to_utf8
-from warehouse.sources.unreadable import combined
+from solarlake.warehouse.settings import Layout
+from solarlake.warehouse.sources.document import Document, Piece
+from solarlake.warehouse.sources.series import Reading, Series
+from solarlake.warehouse.sources.text import to_utf8
+from solarlake.warehouse.sources.unreadable import combined
 
 #: Pieces are about this long, so a file under one and a half times it is read whole.
 PIECE_BYTES = 20_000_000

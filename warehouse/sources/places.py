@@ -2,8 +2,7 @@
 
 import numpy as np
 import polars as pl
-
-from warehouse.sources.table import Table
+from solarlake.warehouse.sources.table import Table
 
 
 def sexagesimal(cells: pl.Series, decimals: int = 0) -> pl.Series:

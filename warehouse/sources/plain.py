@@ -4,14 +4,13 @@ import re
 from datetime import datetime, timedelta
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import Label
-from warehouse.solar.units import Unit, parse_unit
-from warehouse.sources import clocks
-from warehouse.sources.document import Document, having
-from warehouse.sources.places import placed_rows
-from warehouse.sources.series import (
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import Label
+from solarlake.warehouse.solar.units import Unit, parse_unit
+from solarlake.warehouse.sources import clocks
+from solarlake.warehouse.sources.document import Document, having
+from solarlake.warehouse.sources.places import placed_rows
+from solarlake.warehouse.sources.series import (
     HOURS,
     REFERENCE_YEAR,
     SOURCES,
@@ -24,7 +23,7 @@ from warehouse.sources.series import (
     in_watts,
     months,
 )
-from warehouse.sources.table import Table
+from solarlake.warehouse.sources.table import Table
 
 _VALUE = re.compile(r"(ghi|dhi|dni)(.+)|sunshineh(?:day)?")
 _KEYS = ("station", "stationid", "source", "product", "start", "end", "date", "year", "month", "years")

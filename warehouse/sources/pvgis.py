@@ -9,13 +9,12 @@ from datetime import timedelta
 from typing import Any
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.solar.units import unit
-from warehouse.sources.document import Document
-from warehouse.sources.series import Point, Reading, Series, in_reference_year, in_watts, months
-from warehouse.sources.stamps import from_parts
-from warehouse.sources.table import Table
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.solar.units import unit
+from solarlake.warehouse.sources.document import Document
+from solarlake.warehouse.sources.series import Point, Reading, Series, in_reference_year, in_watts, months
+from solarlake.warehouse.sources.stamps import from_parts
+from solarlake.warehouse.sources.table import Table
 
 _TYPICAL = {"ghi": "G(h)", "dhi": "Gd(h)", "dni": "Gb(n)"}
 _EPW = {"ghi": 13, "dni": 14, "dhi": 15}

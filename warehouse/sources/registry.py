@@ -9,15 +9,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import Layout
-from warehouse.sources import aemet, loggers, nasa, networks, plain, pvgis, siar, soda
-from warehouse.sources.document import Document
-from warehouse.sources.pieces import in_pieces
-from warehouse.sources.series import Reading, Series
-from warehouse.sources.text import sheets, to_utf8
-from warehouse.sources.unpack import Member, is_wrapped, unpack
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import Layout
+from solarlake.warehouse.sources import aemet, loggers, nasa, networks, plain, pvgis, siar, soda
+from solarlake.warehouse.sources.document import Document
+from solarlake.warehouse.sources.pieces import in_pieces
+from solarlake.warehouse.sources.series import Reading, Series
+from solarlake.warehouse.sources.text import sheets, to_utf8
+from solarlake.warehouse.sources.unpack import Member, is_wrapped, unpack
 
 #: Each returns None for a file that is not its own. The first to return a reading, or to refuse, decides.
 READERS: tuple[Callable[[Document], Reading | None], ...] = (

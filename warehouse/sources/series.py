@@ -5,10 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, Self, get_args
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import Source, Variable
-from warehouse.solar.units import Unit
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import Source, Variable
+from solarlake.warehouse.solar.units import Unit
 
 SOURCES: tuple[str, ...] = get_args(Source)
 GROUND = ("siar", "aemet", "station")

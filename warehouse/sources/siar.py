@@ -6,15 +6,14 @@ Days are 00–24 UTC. Half-hours are labelled by their end, in UTC. A month's va
 from datetime import timedelta
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.solar.units import Unit, parse_unit, unit
-from warehouse.sources import clocks
-from warehouse.sources.document import Document, having
-from warehouse.sources.places import from_utm, placed_rows, sexagesimal
-from warehouse.sources.series import OLD_LIST, PROVIDER_LIST, Reading, by_station, days, in_watts, months
-from warehouse.sources.stamps import parse_times
-from warehouse.sources.table import Table
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.solar.units import Unit, parse_unit, unit
+from solarlake.warehouse.sources import clocks
+from solarlake.warehouse.sources.document import Document, having
+from solarlake.warehouse.sources.places import from_utm, placed_rows, sexagesimal
+from solarlake.warehouse.sources.series import OLD_LIST, PROVIDER_LIST, Reading, by_station, days, in_watts, months
+from solarlake.warehouse.sources.stamps import parse_times
+from solarlake.warehouse.sources.table import Table
 
 #: The letters of a station's code, by INE province number: the old number plates, but for the islands.
 _LETTERS = """VI AB A AL AV BA IB B BU CC CA CS CR CO C CU GI GR GU SS H HU J LE L LO LU M MA MU NA OR O P GC PO

@@ -5,14 +5,13 @@ from dataclasses import replace
 from datetime import timedelta
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import fixed_offset
-from warehouse.solar.units import unit
-from warehouse.sources import clocks
-from warehouse.sources.document import Document, having
-from warehouse.sources.series import HOURS, Point, Reading, Series, Step, days, in_watts
-from warehouse.sources.stamps import parse_stamps, parse_times
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import fixed_offset
+from solarlake.warehouse.solar.units import unit
+from solarlake.warehouse.sources import clocks
+from solarlake.warehouse.sources.document import Document, having
+from solarlake.warehouse.sources.series import HOURS, Point, Reading, Series, Step, days, in_watts
+from solarlake.warehouse.sources.stamps import parse_stamps, parse_times
 
 _CAMS = {"ghi": "GHI", "dhi": "DHI", "dni": "BNI"}  # BHI is the beam on the horizontal, not DNI
 _HELIOCLIM = {

@@ -6,10 +6,9 @@ from datetime import datetime
 from functools import partial
 
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import DateOrder
-from warehouse.sources.cells import MANY_ROWS, by_distinct
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import DateOrder
+from solarlake.warehouse.sources.cells import MANY_ROWS, by_distinct
 
 _ENGLISH = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPANISH = ("ene", "feb", "mar", "abr", "may", "jun", "jul", "ago", "sep", "oct", "nov", "dic")

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from typing import TypedDict
 
 import polars as pl
-
-from warehouse.sources.series import HOURS, IRRADIANCES, VALUES, Reading, Series, conform
+from solarlake.warehouse.sources.series import HOURS, IRRADIANCES, VALUES, Reading, Series, conform
 
 _FRAME: dict[str, pl.DataType] = {
     **dict.fromkeys(("station_id", "source", "product", "kind", "step", "clock"), pl.String()),

@@ -4,12 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.solar.arrays import Floats
-from warehouse.sources import pvgis
-from warehouse.sources.document import Document, having
-from warehouse.sources.text import to_utf8
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.sources import pvgis
+from solarlake.warehouse.sources.document import Document, having
+from solarlake.warehouse.sources.text import to_utf8
 
 
 def read_horizon(path: Path, declination_deg: float) -> Floats:

@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import polars as pl
-
-from warehouse.errors import Refused
-from warehouse.settings import DateOrder, Layout
-from warehouse.sources.cells import MANY_ROWS, Cells
-from warehouse.sources.numerals import grouping_implies, parse_numbers, stand_as_read
-from warehouse.sources.stamps import MONTHS, parse_stamps, stated_order
-from warehouse.sources.text import fold
-from warehouse.sources.unreadable import Unreadable
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import DateOrder, Layout
+from solarlake.warehouse.sources.cells import MANY_ROWS, Cells
+from solarlake.warehouse.sources.numerals import grouping_implies, parse_numbers, stand_as_read
+from solarlake.warehouse.sources.stamps import MONTHS, parse_stamps, stated_order
+from solarlake.warehouse.sources.text import fold
+from solarlake.warehouse.sources.unreadable import Unreadable
 
 #: What loggers and providers write for "no value". No irradiance is near them.
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)

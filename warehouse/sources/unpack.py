@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO
 
-from warehouse.errors import Refused
+from solarlake.warehouse.errors import Refused
 
 MAX_BYTES = 2 * 1024**3
 MAX_DEPTH = 2

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 
 import duckdb
 import polars as pl
-
-from warehouse.errors import SolarlakeError
-from warehouse.store.duck import Connection, connect, frame_of, identifier, literal, literals
-from warehouse.store.files import scratch_file, swap_in
-from warehouse.store.flag_bits import with_flags
-from warehouse.store.home import Home
-from warehouse.store.keys import key_of
-from warehouse.store.manifest import load_manifest
-from warehouse.store.store import Store
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.store.duck import Connection, connect, frame_of, identifier, literal, literals
+from solarlake.warehouse.store.files import scratch_file, swap_in
+from solarlake.warehouse.store.flag_bits import with_flags
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.manifest import load_manifest
+from solarlake.warehouse.store.store import Store
 
 #: Larger tables are not copied into the catalogue, but read from the store's Parquet.
 MAX_COPIED_ROWS = 1_000_000

@@ -2,7 +2,7 @@
 
 import re
 
-from warehouse.store.duck import literal
+from solarlake.warehouse.store.duck import literal
 
 #: Lowest bit first. `quality.flags` has a test for each.
 FLAG_NAMES = (

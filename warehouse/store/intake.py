@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 
-from warehouse.errors import SolarlakeError, WrongCall
-from warehouse.sources.unpack import is_litter
-from warehouse.store.files import flush, sha256_of
-from warehouse.store.home import Home
-from warehouse.store.journal import Held, Holdings
-from warehouse.store.keeping import keep
-from warehouse.store.manifest import Event
-from warehouse.store.store import Store
+from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.sources.unpack import is_litter
+from solarlake.warehouse.store.files import flush, sha256_of
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.journal import Held, Holdings
+from solarlake.warehouse.store.keeping import keep
+from solarlake.warehouse.store.manifest import Event
+from solarlake.warehouse.store.store import Store
 
 
 def take_in(store: Store, paths: Iterable[Path] = (), settle_s: float = 0) -> set[str]:

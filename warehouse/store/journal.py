@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from warehouse.store.manifest import Event
+from solarlake.warehouse.store.manifest import Event
 
 #: Begins the stand-in for a hash, for a file that could not be read or was too large to keep.
 UNKEPT = "unkept-"

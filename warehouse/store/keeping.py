@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from warehouse.errors import Refused
-from warehouse.progress import track
-from warehouse.sources.unpack import MAX_BYTES, TOO_LARGE
-from warehouse.store.files import flush, scratch_file, sha256_of, write_atomically
-from warehouse.store.home import Home
-from warehouse.store.journal import UNKEPT
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.progress import track
+from solarlake.warehouse.sources.unpack import MAX_BYTES, TOO_LARGE
+from solarlake.warehouse.store.files import flush, scratch_file, sha256_of, write_atomically
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.journal import UNKEPT
 
 #: A file changed this recently could change again without its time stamp showing it.
 _SETTLED_NS = 2 * 10**9

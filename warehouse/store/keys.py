@@ -2,20 +2,17 @@
 
 import hashlib
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parents[1]
-#: The SQL models: inside the package once installed, beside it in a checkout.
-SQL_FOLDER = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
+#: The installed package, or the top of a checkout: either way, it holds `warehouse`, `sql` and their siblings.
+_ROOT = Path(__file__).parents[2]
+SQL_FOLDER = _ROOT / "sql"
 
 
 @cache
 def _code() -> str:
     """A hash of the installed code, so that an upgrade derives everything again from the kept inputs."""
-    specs = [find_spec(name) for name in ("warehouse", "quality", "dashboards")]
-    folders = [Path(spec.origin).parent for spec in specs if spec and spec.origin]
-    files = {path for folder in [*folders, SQL_FOLDER] for path in folder.rglob("*.*")}
+    files = {path for folder in ("warehouse", "quality", "dashboards", "sql") for path in (_ROOT / folder).rglob("*.*")}
     total = hashlib.sha256()
     for path in sorted(files):
         if "__pycache__" not in path.parts and path.is_file():

@@ -8,10 +8,9 @@ from datetime import datetime
 from typing import Literal
 
 from pydantic import BaseModel, ValidationError
-
-from warehouse.errors import SolarlakeError
-from warehouse.store.files import write_atomically
-from warehouse.store.home import Home
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.store.files import write_atomically
+from solarlake.warehouse.store.home import Home
 
 FORMAT_VERSION = 1
 

@@ -5,10 +5,9 @@ import io
 from collections.abc import Collection
 
 import polars as pl
-
-from warehouse.store.files import scratch_file, swap_in
-from warehouse.store.home import Home
-from warehouse.store.manifest import Part
+from solarlake.warehouse.store.files import scratch_file, swap_in
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.manifest import Part
 
 _GROUP_ROWS = 131_072
 

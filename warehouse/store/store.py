@@ -9,13 +9,12 @@ from pathlib import Path
 
 import polars as pl
 from filelock import FileLock, Timeout
-
-from warehouse.errors import SolarlakeError
-from warehouse.settings import Settings, load_settings
-from warehouse.store.home import Home
-from warehouse.store.keys import key_of
-from warehouse.store.manifest import Manifest, Part, Table, load_manifest, save_manifest
-from warehouse.store.parts import write_part
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.settings import Settings, load_settings
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.manifest import Manifest, Part, Table, load_manifest, save_manifest
+from solarlake.warehouse.store.parts import write_part
 
 
 class Busy(SolarlakeError):

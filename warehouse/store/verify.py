@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from warehouse.progress import track
-from warehouse.store.files import sha256_of
-from warehouse.store.journal import Holdings
-from warehouse.store.store import Store
+from solarlake.warehouse.progress import track
+from solarlake.warehouse.store.files import sha256_of
+from solarlake.warehouse.store.journal import Holdings
+from solarlake.warehouse.store.store import Store
 
 
 def damage(store: Store) -> tuple[int, list[str]]:

@@ -8,11 +8,10 @@ import numpy as np
 import pyproj
 import rasterio
 from rasterio.windows import Window
-
-from warehouse.errors import SolarlakeError, WrongCall
-from warehouse.solar.arrays import Floats
-from warehouse.solar.earth import RADIUS_KM
-from warehouse.terrain import kernel
+from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.solar.earth import RADIUS_KM
+from solarlake.warehouse.terrain import kernel
 
 #: Shadows are sought this far, in metres and in cells, whichever is less.
 _REACH_M, _REACH_CELLS = 25_000.0, 1500

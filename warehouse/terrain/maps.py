@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 import rasterio
 from scipy import ndimage
-
-from warehouse.errors import SolarlakeError
-from warehouse.progress import track
-from warehouse.solar.arrays import MONTH_DAYS, Floats
-from warehouse.store.files import scratch_file, write_atomically
-from warehouse.terrain import climate as lattices
-from warehouse.terrain import kernel
-from warehouse.terrain.elevation import Elevation
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.progress import track
+from solarlake.warehouse.solar.arrays import MONTH_DAYS, Floats
+from solarlake.warehouse.store.files import scratch_file, write_atomically
+from solarlake.warehouse.terrain import climate as lattices
+from solarlake.warehouse.terrain import kernel
+from solarlake.warehouse.terrain.elevation import Elevation
 
 _PARTS = {"direct": slice(0, 12), "diffuse": slice(12, 24), "global": slice(24, 36)}
 _SHAPES = {"slope": (36, "degrees"), "aspect": (37, "degrees clockwise from north"), "sky_view": (38, "share")}

@@ -4,9 +4,9 @@ import json
 from importlib.util import find_spec
 from typing import Any
 
-from warehouse.errors import SolarlakeError
-from warehouse.store.keys import key_of
-from warehouse.store.store import Store
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
 
 
 def require_extra() -> None:
@@ -32,7 +32,7 @@ def update(store: Store) -> None:
             f"The elevation model {wanted.dem} does not exist. Mend dem under [terrain] in solarlake.toml."
         )
     require_extra()
-    from warehouse.terrain import climate, elevation, maps
+    from solarlake.warehouse.terrain import climate, elevation, maps
 
     stations = climate.Stations.of(store.read("monthly_dni"), store.read("stations"))
     key = key_of(wanted, stamp(store), stations.places.tobytes(), stations.kt_and_kd.tobytes())

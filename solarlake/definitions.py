@@ -1,9 +1,9 @@
-"""The code location: `dagster dev -m assets.definitions`."""
+"""The code location: `dagster dev -m solarlake.definitions`."""
 
 import dagster as dg
 
-from assets import automation, derivation, ingestion
-from assets.resources import Lake, Place
+from solarlake.assets import automation, derivation, ingestion
+from solarlake.assets.resources import Lake, Place
 
 defs = dg.Definitions(
     assets=[
