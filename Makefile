@@ -13,7 +13,7 @@ lint: .venv/installed links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd .links && ../$(BIN)/mypy --config-file ../pyproject.toml
-	cd .links && ../$(BIN)/lint-imports --config ../pyproject.toml
+	cd .links && ../$(BIN)/lint-imports --no-logo ../pyproject.toml
 
 # The package as it is installed, made of links, for mypy, import-linter and editors.
 links:

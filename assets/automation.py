@@ -1,7 +1,7 @@
 """What runs by itself: the inbox sensor, and the daily download."""
 
 import dagster as dg
-from solarlake.assets.resources import Place
+from solarlake.assets.resources import HomeResource
 from solarlake.warehouse.fetch.download import fetch
 from solarlake.warehouse.settings import load_settings
 from solarlake.warehouse.store.intake import files_in, has_settled
@@ -14,9 +14,9 @@ from solarlake.warehouse.store.store import is_being_written
     kinds={"python"},
     check_specs=[dg.AssetCheckSpec("complete", asset="downloads", description="Every request was answered.")],
 )
-def downloads(place: Place) -> dg.MaterializeResult:  # type: ignore[type-arg]  # with checks, Dagster wants it bare
+def downloads(home_resource: HomeResource) -> dg.MaterializeResult:  # type: ignore[type-arg]  # with checks, Dagster wants it bare
     """What the settings' [[fetch]] blocks ask for, put in the inbox. A failure does not hold up the run."""
-    home = place.find()
+    home = home_resource.find()
     fetched = fetch(home, load_settings(home.settings).fetch)
     errors = {"errors": dg.MetadataValue.json(fetched.errors)}
     complete = dg.AssetCheckResult(passed=not fetched.errors, severity=dg.AssetCheckSeverity.WARN, metadata=errors)
@@ -41,9 +41,9 @@ daily = dg.ScheduleDefinition(
 
 
 @dg.sensor(job=refresh, minimum_interval_seconds=5, default_status=dg.DefaultSensorStatus.RUNNING)
-def inbox(context: dg.SensorEvaluationContext, place: Place) -> dg.RunRequest | dg.SkipReason:
+def inbox(context: dg.SensorEvaluationContext, home_resource: HomeResource) -> dg.RunRequest | dg.SkipReason:
     """Starts a run when the settings, or the files in the inbox that have stopped growing, have changed."""
-    home = place.find()
+    home = home_resource.find()
     if is_being_written(home):
         return dg.SkipReason("A run is under way.")
     seconds = load_settings(home.settings).settle_seconds

@@ -10,7 +10,7 @@ from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import Store, writing
 
 
-class Place(dg.ConfigurableResource):  # type: ignore[type-arg]
+class HomeResource(dg.ConfigurableResource):  # type: ignore[type-arg]
     """Where the home is."""
 
     home: str | None = None  # else SOLARLAKE_HOME, else ./solarlake-home
@@ -19,7 +19,7 @@ class Place(dg.ConfigurableResource):  # type: ignore[type-arg]
         return Home.find(self.home)
 
 
-class Lake(Place):
+class StoreResource(HomeResource):
     """A home's store. A run holds its lock from the first step to the last, and waits its turn for it."""
 
     _store: Store = PrivateAttr()

@@ -2,19 +2,19 @@
 
 from functools import cache
 
-from solarlake.quality import batches, table_checks
 from solarlake.quality.findings.table import findings
-from solarlake.warehouse.analysis import kd_kt, maps, modelled, monthly_dni, sunshine, tilted
-from solarlake.warehouse.ingest import stations
-from solarlake.warehouse.models import Model, sql_models
+from solarlake.quality.suites import table_suites
+from solarlake.warehouse.derive.engine import Model, sql_models
+from solarlake.warehouse.derive.tables import kd_kt, maps, modelled_series, monthly_dni, sunshine, tilted
+from solarlake.warehouse.ingest import batches, stations
 from solarlake.warehouse.store.catalogue import Entry
 
 _PYTHON_MODELS = (
     monthly_dni.monthly_dni,
     monthly_dni.dni_intervals,
     monthly_dni.dni_profile,
-    modelled.modelled_hourly,
-    modelled.modelled_daily,
+    modelled_series.modelled_hourly,
+    modelled_series.modelled_daily,
     sunshine.sunshine_fits,
     sunshine.modelled_ghi,
     kd_kt.kd_kt_models,
@@ -45,6 +45,6 @@ def entries() -> list[Entry]:
         stations.ENTRY,
         stations.HORIZONS,
         batches.ENTRY,
-        table_checks.ENTRY,
+        table_suites.ENTRY,
         *(model.entry for model in models() if not model.name.startswith("_")),
     ]

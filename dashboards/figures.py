@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 import polars as pl
-from solarlake.dashboards.scripts import write_file
+from solarlake.dashboards.data.encoding import write_file
+from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar import sun
-from solarlake.warehouse.solar.arrays import Floats
 from solarlake.warehouse.solar.spectrum import astm_g173
 
 _COLOURS = ["#332288", "#117733", "#44AA99", "#AA4499", "#882255", "#6699CC"]

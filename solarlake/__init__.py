@@ -11,11 +11,12 @@ if not (Path(__file__).parent / "warehouse").is_dir():
 from solarlake.warehouse.errors import SolarlakeError
 
 if TYPE_CHECKING:
-    from solarlake._calculators import DniEstimate, MappedDni, estimate_dni, map_dni
-    from solarlake._files import read
-    from solarlake._lake import Batch, RunReport, forget, query, release, run
-    from solarlake._site import TiltEstimate, terrain, tilt
-    from solarlake._spectrum import spectrum
+    from solarlake.api.annual_dni import DniEstimate, MappedDni, estimate_dni, map_dni
+    from solarlake.api.files import read
+    from solarlake.api.homes import Batch, RunReport, forget, query, release, run
+    from solarlake.api.spectra import spectrum
+    from solarlake.api.terrain_maps import terrain
+    from solarlake.api.tilted_planes import TiltEstimate, tilt
 
 __all__ = [
     "Batch",
@@ -40,8 +41,8 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """Import on first use, so that the command line starts quickly."""
     if name in __all__:
-        for module in ("_lake", "_files", "_calculators", "_site", "_spectrum"):
-            if found := getattr(import_module(f"solarlake.{module}"), name, None):
+        for module in ("homes", "files", "annual_dni", "tilted_planes", "terrain_maps", "spectra"):
+            if found := getattr(import_module(f"solarlake.api.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'solarlake' has no attribute {name!r}")
 

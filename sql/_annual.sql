@@ -15,7 +15,7 @@ WITH own AS (
 ),
 
 added AS (
-    SELECT station_id, source, product, variable, basis, min(years) AS years, total(value * days_in(month)) AS value
+    SELECT station_id, source, product, variable, basis, min(years) AS years, exact_sum(value * days_in(month)) AS value
     FROM _normals
     WHERE variable <> 'sunshine'
     GROUP BY station_id, source, product, variable, basis

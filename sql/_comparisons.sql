@@ -40,15 +40,15 @@ months AS (
 ),
 
 day_pairs AS (
-    SELECT station_id, variable, sides(e, r) AS pair, date, e.value AS x, r.value AS y
+    SELECT station_id, variable, pair_of(e, r) AS pair, date, e.value AS x, r.value AS y
     FROM days AS e
     JOIN days AS r USING (station_id, variable, date)
-    WHERE is_judged(e, r)
+    WHERE is_judged_against(e, r)
 ),
 
 -- Where both sides have days, a month is compared over the days that they share.
 shared_days AS (
-    SELECT station_id, variable, pair, date_trunc('month', date)::DATE AS date, average(x) AS x, average(y) AS y
+    SELECT station_id, variable, pair, date_trunc('month', date)::DATE AS date, exact_mean(x) AS x, exact_mean(y) AS y
     FROM day_pairs
     GROUP BY ALL
     HAVING count(*) >= 15
@@ -57,10 +57,10 @@ shared_days AS (
 month_pairs AS (
     SELECT station_id, variable, pair, date, coalesce(d.x, m.x) AS x, coalesce(d.y, m.y) AS y
     FROM (
-        SELECT station_id, variable, sides(e, r) AS pair, date, e.value AS x, r.value AS y
+        SELECT station_id, variable, pair_of(e, r) AS pair, date, e.value AS x, r.value AS y
         FROM months AS e
         JOIN months AS r USING (station_id, variable, date)
-        WHERE is_judged(e, r)
+        WHERE is_judged_against(e, r)
     ) AS m
     LEFT JOIN shared_days AS d USING (station_id, variable, pair, date)
 ),
@@ -68,25 +68,25 @@ month_pairs AS (
 year_pairs AS (
     SELECT
         station_id, variable, pair, make_date(year(date), 1, 1) AS date,
-        total(x * day(last_day(date))) AS x, total(y * day(last_day(date))) AS y
+        exact_sum(x * day(last_day(date))) AS x, exact_sum(y * day(last_day(date))) AS y
     FROM month_pairs
     GROUP BY ALL
     HAVING count(*) = 12
 ),
 
 normal_pairs AS (
-    SELECT station_id, variable, sides(e, r) AS pair, 'month' AS period, e.value AS x, r.value AS y
+    SELECT station_id, variable, pair_of(e, r) AS pair, 'month' AS period, e.value AS x, r.value AS y
     FROM _normals AS e
     JOIN _normals AS r USING (station_id, variable, month)
-    WHERE is_judged(e, r) AND variable <> 'sunshine' AND NOT (e.basis = 'months' AND r.basis = 'months')
+    WHERE is_judged_against(e, r) AND variable <> 'sunshine' AND NOT (e.basis = 'months' AND r.basis = 'months')
     UNION ALL
-    SELECT station_id, variable, sides(e, r), 'year', e.value, r.value
+    SELECT station_id, variable, pair_of(e, r), 'year', e.value, r.value
     FROM _annual AS e
     JOIN _annual AS r USING (station_id, variable)
-    WHERE is_judged(e, r) AND NOT (e.basis = 'months' AND r.basis = 'months')
+    WHERE is_judged_against(e, r) AND NOT (e.basis = 'months' AND r.basis = 'months')
     UNION ALL
     -- A method, applied to the ground's global, against every reported DNI.
-    SELECT station_id, 'dni', struct_update(sides(e, r), estimate := e.method), 'year', e.dni_kwh_m2, r.dni_kwh_m2
+    SELECT station_id, 'dni', struct_update(pair_of(e, r), estimate := e.method), 'year', e.dni_kwh_m2, r.dni_kwh_m2
     FROM annual_dni AS e
     JOIN annual_dni AS r USING (station_id)
     WHERE e.modelled AND is_ground(e.source) AND NOT r.modelled
@@ -105,9 +105,9 @@ pairs AS (
 SELECT
     station_id, variable, period, pair.*, basis,
     count(*) AS n, min(date) AS first_date, max(date) AS last_date,
-    total(x) AS x, total(y) AS y, total(x * x) AS xx, total(y * y) AS yy, total(x * y) AS xy,
-    total((x - y) ** 2) AS squared, total(abs(x - y)) AS absolute,
-    total(CASE WHEN y > 0.001 THEN (x - y) / y END) AS relative, count(*) FILTER (y > 0.001) AS n_relative
+    exact_sum(x) AS x, exact_sum(y) AS y, exact_sum(x * x) AS xx, exact_sum(y * y) AS yy, exact_sum(x * y) AS xy,
+    exact_sum((x - y) ** 2) AS squared, exact_sum(abs(x - y)) AS absolute,
+    exact_sum(CASE WHEN y > 0.001 THEN (x - y) / y END) AS relative, count(*) FILTER (y > 0.001) AS n_relative
 FROM pairs
 GROUP BY station_id, variable, period, pair, basis
 ORDER BY ALL

@@ -22,16 +22,16 @@ SELECT
     station_id, source, product, date,
     max(hours) AS step_h,
     max(day.sunlit) * 24.0 AS day_length_h,
-    ratio(total(ghi * hours), max(day.toa_w_m2) * 24.0) AS kt,
-    60 * ratio(total(plateau * from_noon), total(plateau)) AS late_minutes,
+    ratio(exact_sum(ghi * hours), max(day.toa_w_m2) * 24.0) AS kt,
+    60 * ratio(exact_sum(plateau * from_noon), exact_sum(plateau)) AS late_minutes,
     30 * (max(from_noon) FILTER (lit) + min(from_noon) FILTER (lit))::DOUBLE AS edges_late_minutes,
-    total(CASE WHEN lit THEN hours END) AS lit_h,
+    exact_sum(CASE WHEN lit THEN hours END) AS lit_h,
     (max(from_noon) FILTER (lit) - min(from_noon) FILTER (lit))::DOUBLE + step_h AS lit_span_h,
     min(from_noon) < min(from_noon) FILTER (lit) AND max(from_noon) > max(from_noon) FILTER (lit) AS dark_at_both_ends,
-    total(CASE WHEN dhi_failed & flags('tracker_off') > 0 THEN hours END) AS dhi_off_h,
-    total(CASE WHEN dni_failed & flags('tracker_off') > 0 THEN hours END) AS dni_off_h,
-    total(CASE WHEN comparable THEN ghi * hours END) AS ghi_wh_m2,
-    total(CASE WHEN comparable THEN (dhi + dni * cos_zenith) * hours END) AS summed_wh_m2
+    exact_sum(CASE WHEN dhi_failed & flags('tracker_off') > 0 THEN hours END) AS dhi_off_h,
+    exact_sum(CASE WHEN dni_failed & flags('tracker_off') > 0 THEN hours END) AS dni_off_h,
+    exact_sum(CASE WHEN comparable THEN ghi * hours END) AS ghi_wh_m2,
+    exact_sum(CASE WHEN comparable THEN (dhi + dni * cos_zenith) * hours END) AS summed_wh_m2
 FROM measured
 JOIN (SELECT station_id, stream, date, toa_w_m2, sunlit FROM _day_sums) AS day USING (station_id, stream, date)
 GROUP BY station_id, source, product, date

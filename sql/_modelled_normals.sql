@@ -4,7 +4,7 @@
 WITH months AS (
     SELECT
         station_id, source, product, year(date) AS year, month(date) AS month,
-        average(ghi_kwh_m2) AS ghi, average(dhi_kwh_m2) AS dhi, average(dni_kwh_m2) AS dni,
+        exact_mean(ghi_kwh_m2) AS ghi, exact_mean(dhi_kwh_m2) AS dhi, exact_mean(dni_kwh_m2) AS dni,
         count(*) FILTER (scale = 'hour') / count(*) AS by_hours
     FROM modelled_daily
     GROUP BY ALL
@@ -19,21 +19,21 @@ valid AS (
 ),
 
 years AS (
-    SELECT station_id, source, product, year, total(dni * days_in(month)) AS dni
+    SELECT station_id, source, product, year, exact_sum(dni * days_in(month)) AS dni
     FROM valid
     GROUP BY ALL
     HAVING count(valid.dni) = 12
 ),
 
 streams AS (
-    SELECT station_id, source, product, CASE WHEN average(by_hours) >= 0.5 THEN 'hour' ELSE 'day' END AS scale
+    SELECT station_id, source, product, CASE WHEN exact_mean(by_hours) >= 0.5 THEN 'hour' ELSE 'day' END AS scale
     FROM valid
     GROUP BY ALL
     HAVING count(dni) >= 0.8 * count(*) AND count(DISTINCT month) FILTER (dni IS NOT NULL) = 12
 ),
 
 spreads AS (
-    SELECT station_id, source, product, 100 * ratio(deviation(dni), average(dni)) AS year_pct
+    SELECT station_id, source, product, 100 * ratio(exact_sd(dni), exact_mean(dni)) AS year_pct
     FROM years
     GROUP BY ALL
     HAVING count(*) >= 5
@@ -41,8 +41,8 @@ spreads AS (
 
 SELECT
     station_id, source, product, month::INTEGER AS month, scale, year_pct,
-    coalesce(ratio(total(dhi), total(ghi)), 1) AS fine_kd,
-    coalesce(ratio(total(dni), total(ghi)), 0) AS dni_over_ghi
+    coalesce(ratio(exact_sum(dhi), exact_sum(ghi)), 1) AS fine_kd,
+    coalesce(ratio(exact_sum(dni), exact_sum(ghi)), 0) AS dni_over_ghi
 FROM valid
 JOIN streams USING (station_id, source, product)
 LEFT JOIN spreads USING (station_id, source, product)

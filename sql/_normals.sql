@@ -35,15 +35,15 @@ candidates AS (
     UNION ALL
     SELECT
         station_id, source, product, variable, month, 'months', 2,
-        average(value), deviation(value), count(*)::INTEGER, average(toa_kwh_m2_day)
+        exact_mean(value), exact_sd(value), count(*)::INTEGER, exact_mean(toa_kwh_m2_day)
     FROM dated
     GROUP BY station_id, source, product, variable, month
     UNION ALL
     -- Values flagged in a typical year are filled at the month's clearness, as a day's are.
     SELECT
         station_id, source, product, variable, month, 'typical year', 3,
-        total(greatest(value, 0) * (value IS NOT NULL)::INTEGER * hours) / total(hours) / coalesce(covered, 1),
-        NULL, NULL, total(toa_w_m2 * hours) / total(hours) * 0.024
+        exact_sum(greatest(value, 0) * (value IS NOT NULL)::INTEGER * hours) / exact_sum(hours) / coalesce(covered, 1),
+        NULL, NULL, exact_sum(toa_w_m2 * hours) / exact_sum(hours) * 0.024
     FROM (
         SELECT
             *,
@@ -53,7 +53,7 @@ candidates AS (
         WINDOW w AS (PARTITION BY station_id, source, product, variable, month)
     )
     GROUP BY station_id, source, product, variable, month, covered
-    HAVING count(value) > 0 AND coalesce(covered, 1) >= 0.9 AND total(hours) >= 0.9 * 24 * days_in(month)
+    HAVING count(value) > 0 AND coalesce(covered, 1) >= 0.9 AND exact_sum(hours) >= 0.9 * 24 * days_in(month)
 ),
 
 counted AS (

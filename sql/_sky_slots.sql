@@ -15,7 +15,7 @@ WITH slotted AS (
 ),
 
 slots AS (
-    SELECT station_id, stream, date, width_h, from_noon_h, average(ghi) AS ghi, average(clear_w_m2) AS clear_w_m2
+    SELECT station_id, stream, date, width_h, from_noon_h, exact_mean(ghi) AS ghi, exact_mean(clear_w_m2) AS clear_w_m2
     FROM slotted
     GROUP BY ALL
 )
@@ -23,7 +23,7 @@ slots AS (
 SELECT
     station_id, source, product, date_trunc('month', date)::DATE AS month, width_h, from_noon_h,
     min(date) AS first_date, max(date) AS last_date, count(*) AS days,
-    average(clear_w_m2) AS clear_w_m2,
+    exact_mean(clear_w_m2) AS clear_w_m2,
     max(ghi / slots.clear_w_m2) AS very_best,
     max(ghi / slots.clear_w_m2, 3)[3] AS third_best
 FROM slots

@@ -19,7 +19,7 @@ dni AS (
     FROM _annual
     WHERE variable = 'dni'
     UNION ALL
-    SELECT station_id, source, product, method, total(dni_kwh_m2_day * days_in(month)), NULL, min(model)
+    SELECT station_id, source, product, method, exact_sum(dni_kwh_m2_day * days_in(month)), NULL, min(model)
     FROM monthly_dni
     GROUP BY station_id, source, product, method
 )

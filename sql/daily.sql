@@ -7,10 +7,10 @@
 WITH added AS (
     SELECT
         station_id, source, product, date, toa_w_m2, sunlit,
-        CASE WHEN ghi_share >= 0.9 THEN ghi / whole(ghi_share) / 1000 END AS ghi,
-        CASE WHEN dhi_share >= 0.9 THEN dhi / whole(dhi_share) / 1000 END AS dhi,
-        CASE WHEN dni_share >= 0.9 THEN dni / whole(dni_beam_share) / 1000 END AS dni,
-        CASE WHEN sunshine_share >= 0.9 THEN sunshine / whole(sunshine_beam_share) END AS sunshine,
+        CASE WHEN ghi_share >= 0.9 THEN ghi / snapped_to_one(ghi_share) / 1000 END AS ghi,
+        CASE WHEN dhi_share >= 0.9 THEN dhi / snapped_to_one(dhi_share) / 1000 END AS dhi,
+        CASE WHEN dni_share >= 0.9 THEN dni / snapped_to_one(dni_beam_share) / 1000 END AS dni,
+        CASE WHEN sunshine_share >= 0.9 THEN sunshine / snapped_to_one(sunshine_beam_share) END AS sunshine,
         ghi_share, dhi_share, dni_share, sunshine_share
     FROM _day_sums
     JOIN _streams USING (station_id, stream)
@@ -43,13 +43,13 @@ days AS (
         ratio(dhi_kwh_m2, ghi_kwh_m2) AS kd,
         CASE
             WHEN own.ghi IS NOT NULL THEN 1
-            WHEN added.ghi IS NOT NULL THEN least(whole(ghi_share), 1)
+            WHEN added.ghi IS NOT NULL THEN least(snapped_to_one(ghi_share), 1)
             WHEN own.dni IS NOT NULL THEN 1
-            WHEN added.dni IS NOT NULL THEN least(whole(dni_share), 1)
+            WHEN added.dni IS NOT NULL THEN least(snapped_to_one(dni_share), 1)
             WHEN own.dhi IS NOT NULL THEN 1
-            WHEN added.dhi IS NOT NULL THEN least(whole(dhi_share), 1)
+            WHEN added.dhi IS NOT NULL THEN least(snapped_to_one(dhi_share), 1)
             WHEN own.sunshine IS NOT NULL THEN 1
-            WHEN added.sunshine IS NOT NULL THEN least(whole(sunshine_share), 1)
+            WHEN added.sunshine IS NOT NULL THEN least(snapped_to_one(sunshine_share), 1)
         END AS coverage
     FROM own
     FULL JOIN added USING (station_id, source, product, date)

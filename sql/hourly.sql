@@ -22,13 +22,13 @@ WITH intervals AS (
 of_hours AS (
     SELECT
         station_id, stream, start_utc, min(date) AS date,
-        CASE WHEN count(ghi) * max(hours) >= 0.899 THEN average(ghi) END AS ghi_w_m2,
-        CASE WHEN count(dhi) * max(hours) >= 0.899 THEN average(dhi) END AS dhi_w_m2,
-        CASE WHEN count(dni) * max(hours) >= 0.899 THEN average(dni) END AS dni_w_m2,
-        CASE WHEN count(ghi) >= 4 THEN deviation(ghi) END AS ghi_sd_w_m2,
-        average(toa_w_m2) AS toa_w_m2,
-        average(cos_zenith) AS cos_zenith,
-        average(solar_hour) AS solar_hour
+        CASE WHEN count(ghi) * max(hours) >= 0.899 THEN exact_mean(ghi) END AS ghi_w_m2,
+        CASE WHEN count(dhi) * max(hours) >= 0.899 THEN exact_mean(dhi) END AS dhi_w_m2,
+        CASE WHEN count(dni) * max(hours) >= 0.899 THEN exact_mean(dni) END AS dni_w_m2,
+        CASE WHEN count(ghi) >= 4 THEN exact_sd(ghi) END AS ghi_sd_w_m2,
+        exact_mean(toa_w_m2) AS toa_w_m2,
+        exact_mean(cos_zenith) AS cos_zenith,
+        exact_mean(solar_hour) AS solar_hour
     FROM intervals
     GROUP BY station_id, stream, start_utc
 )

@@ -18,10 +18,10 @@ WITH long AS (
 of_days AS (
     SELECT
         station_id, source, product, first_day, variable, 'days' AS basis,
-        average(value) AS value,
-        average(toa_kwh_m2) AS toa,
-        average(day_length_h) AS day_length,
-        ratio(total(CASE WHEN same_day_ghi IS NOT NULL THEN value END), total(same_day_ghi)) AS over_ghi,
+        exact_mean(value) AS value,
+        exact_mean(toa_kwh_m2) AS toa,
+        exact_mean(day_length_h) AS day_length,
+        ratio(exact_sum(CASE WHEN same_day_ghi IS NOT NULL THEN value END), exact_sum(same_day_ghi)) AS over_ghi,
         count(*) AS days
     FROM long
     GROUP BY station_id, source, product, first_day, variable

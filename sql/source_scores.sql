@@ -14,9 +14,9 @@ WITH pooled AS (
         CASE WHEN estimate = estimate_source THEN estimate_product ELSE '' END AS estimate_product,
         CASE WHEN reference = reference_source THEN reference_product ELSE '' END AS reference_product,
         sum(n)::BIGINT AS n, count(DISTINCT station_id) AS stations,
-        total(x) AS x, total(y) AS y, total(xx) AS xx, total(yy) AS yy, total(xy) AS xy,
-        total(squared) AS squared, total(absolute) AS absolute,
-        total(relative) AS relative, sum(n_relative) AS n_relative
+        exact_sum(x) AS x, exact_sum(y) AS y, exact_sum(xx) AS xx, exact_sum(yy) AS yy, exact_sum(xy) AS xy,
+        exact_sum(squared) AS squared, exact_sum(absolute) AS absolute,
+        exact_sum(relative) AS relative, sum(n_relative) AS n_relative
     FROM (
         SELECT *, unnest(list_distinct([network, 'all'])) AS scope
         FROM _comparisons

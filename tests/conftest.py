@@ -9,7 +9,7 @@ import pytest
 
 import solarlake
 from solarlake import cli
-from solarlake._lake import STUDY
+from solarlake.api.homes import STUDY
 
 
 @pytest.hookimpl(wrapper=True)

@@ -2,10 +2,10 @@
 
 import dagster as dg
 import pytest
-from solarlake.assets.resources import Lake, Place
+from solarlake.assets.resources import HomeResource, StoreResource
 
 import solarlake
-from made import STATIONS, daily_table, varied
+from builders import STATIONS, daily_table, varied
 from solarlake.definitions import defs
 
 SOURCES = ["siar", "aemet", "station", "nasa_sse", "nasa_power", "pvgis", "helioclim", "cams"]
@@ -13,8 +13,8 @@ SOURCES = ["siar", "aemet", "station", "nasa_sse", "nasa_power", "pvgis", "helio
 
 def materialize(lake, selection):
     resources = {
-        "lake": Lake(home=str(lake.home)),
-        "place": Place(home=str(lake.home)),
+        "store_resource": StoreResource(home=str(lake.home)),
+        "home_resource": HomeResource(home=str(lake.home)),
         "io_manager": dg.InMemoryIOManager(),
     }
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}

@@ -9,7 +9,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from made import STATIONS, daily_table, siar_export, varied
+from builders import STATIONS, daily_table, siar_export, varied
 
 MADRID = "7.3 10.7 15.7 19.7 23.1 26.5 27.5 24.2 18.6 12.2 8.1 6.0"
 

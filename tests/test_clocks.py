@@ -4,8 +4,8 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from layouts import Example
-from made import STATIONS, clear_sky
+from builders import STATIONS, clear_sky
+from format_examples import Example
 
 
 def read(stamps, clock, label):

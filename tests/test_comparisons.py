@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from layouts import power
-from made import daily_table, dates
+from builders import daily_table, dates
+from format_examples import power
 
 DAYS = dates("2020-01-01", 731)
 GROUND = np.round([4.2 - 2.6 * np.cos((n + 10) / 58.1) + (n * 7 % 11 - 5) / 12 for n in range(731)], 3)

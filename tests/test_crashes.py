@@ -14,8 +14,8 @@ import pytest
 from solarlake.warehouse.store import catalogue
 
 import solarlake
+from builders import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 from conftest import Lake
-from made import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 
 DISK_FULL = "Error: The disk is full or failing. Nothing is lost: free some space, and run again.\n"
 

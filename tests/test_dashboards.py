@@ -7,11 +7,11 @@ from urllib.parse import quote
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from solarlake.dashboards.site import PAGES
-from solarlake.warehouse.solar.kriging import krige
+from solarlake.dashboards.pages import PAGES
+from solarlake.warehouse.stats.kriging import krige
 
 import solarlake
-from made import daily_table, interval_table, varied
+from builders import daily_table, interval_table, varied
 from weather import intervals
 
 SCRIPT = "<script>alert(1)</script><img src=x onerror=alert(2)>"

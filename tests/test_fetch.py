@@ -11,7 +11,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from solarlake.warehouse.fetch import client, download
 
-from layouts import EXAMPLES, power
+from format_examples import EXAMPLES, power
 
 TEXT = {example.name: example.text for example in EXAMPLES}
 SECRETS = {

@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 from solarlake.warehouse.solar import sun
 
+from builders import interval_table
 from faults import spoil
-from made import interval_table
 from weather import Region, intervals
 
 FIRST, DAYS = date(2012, 1, 1), 7 * 365

@@ -11,7 +11,7 @@ import pytest
 from pvanalytics.quality import gaps, irradiance
 
 import solarlake
-from made import STATIONS, clear_sky, daily_table, interval_table, varied
+from builders import STATIONS, clear_sky, daily_table, interval_table, varied
 from test_samples import SETTINGS
 
 

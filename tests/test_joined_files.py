@@ -1,9 +1,9 @@
 """Files joined end to end, as `cat` leaves them."""
 
 import pytest
-from solarlake.warehouse.sources import pieces
+from solarlake.warehouse.readers import pieces
 
-from layouts import EXAMPLES, LOGGER, Example, power, pvgis
+from format_examples import EXAMPLES, LOGGER, Example, power, pvgis
 
 COLUMNS = LOGGER | {"time": "t", "columns": {"ghi": "G"}}
 TOA5 = '"TOA5","mast","CR1000","{program}"\n"TIMESTAMP","RECORD","G"\n"TS","RN","{unit}"\n"","","Avg"\n'

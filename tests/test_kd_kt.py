@@ -8,15 +8,16 @@ import pandas as pd
 import polars as pl
 import pvlib
 import pytest
-from solarlake.warehouse.analysis.kd_kt import CURVE_KT
-from solarlake.warehouse.analysis.samples import hourly_sky
-from solarlake.warehouse.solar import correlations, gamma_laws, local_fits, recommended
-from solarlake.warehouse.solar.angstrom import FORMS
-from solarlake.warehouse.solar.correlations import of_scale
+from solarlake.warehouse.derive.tables.kd_kt import CURVE_KT
+from solarlake.warehouse.derive.tables.kd_kt_points import hourly_sky
+from solarlake.warehouse.solar import correlations, recommended
+from solarlake.warehouse.solar.correlations import correlations_for
 from solarlake.warehouse.solar.sky import Sky
+from solarlake.warehouse.stats import gamma_laws, local_fits
+from solarlake.warehouse.stats.angstrom import FORMS
 
 import solarlake
-from made import STATIONS, daily_table, interval_table
+from builders import STATIONS, daily_table, interval_table
 from test_samples import SETTINGS
 from test_study import MADRID_MJ
 from weather import intervals
@@ -26,7 +27,7 @@ RNG = np.random.default_rng(5)
 
 
 def kd(scale, name, kt, elevation=45):
-    return of_scale(scale)[name].kd(Sky.steady(np.array([kt], float), elevation))[0]
+    return correlations_for(scale)[name].kd(Sky.steady(np.array([kt], float), elevation))[0]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +45,7 @@ def kd(scale, name, kt, elevation=45):
 )
 def test_daily_correlations_give_their_check_values_and_do_not_jump(name, at_half):
     assert kd("day", name, 0.5) == pytest.approx(at_half, abs=6e-4)
-    assert np.abs(np.diff(of_scale("day")[name].kd(Sky(KT)))).max() < 0.035
+    assert np.abs(np.diff(correlations_for("day")[name].kd(Sky(KT)))).max() < 0.035
 
 
 def test_other_correlations_by_hand():
@@ -88,7 +89,7 @@ def test_fits_recover_known_coefficients():
     line = local_fits.line(kt, 1.02 - 1.123 * kt + noise)
     assert (np.abs(line.coefficients - [1.02, -1.123]) < 3 * line.errors).all()
     assert line.errors[1] == pytest.approx(0.04 / kt.std() / len(kt) ** 0.5, rel=0.02)
-    cubic = local_fits.cubic(kt, of_scale("day")["sevilla"].kd(Sky(kt * 0.88)) + noise)
+    cubic = local_fits.cubic(kt, correlations_for("day")["sevilla"].kd(Sky(kt * 0.88)) + noise)
     assert cubic.coefficients == pytest.approx(np.array([0.680, 2.47, -6.95, 3.53]) * 0.88 ** np.arange(4), abs=0.25)
     past = np.maximum(kt - 0.3, 0)
     joined = local_fits.constrained_cubic(kt, 0.95 + (-5 * past**2 + 6 * past**3) / kt + noise)
@@ -115,7 +116,11 @@ def test_recommended_is_what_each_station_would_get_were_it_left_out(demo):
            FROM annual_dni JOIN monthly_normals USING (station_id, source) JOIN stations USING (station_id)
            WHERE source = 'aemet' AND method = 'reported' GROUP BY ALL"""
     )
-    measured, ghi, names = rows["dni_kwh_m2"].to_numpy(), np.array(rows["ghi"].to_list()), list(of_scale("month"))
+    measured, ghi, names = (
+        rows["dni_kwh_m2"].to_numpy(),
+        np.array(rows["ghi"].to_list()),
+        list(correlations_for("month")),
+    )
     errors = np.array(
         [recommended.monthly(rows["latitude"].to_numpy(), ghi, n).annual_dni_kwh_m2 - measured for n in names]
     )
@@ -209,7 +214,7 @@ def test_erbs_and_dirint_reproduce_the_baselines(measured, station, erbs, dirint
         (cosine > np.cos(np.radians(85))) & (ghi > 20) & (np.abs((dhi + dni * cosine) / np.maximum(ghi, 1) - 1) < 0.15)
     )
     for name, baseline in (("erbs", erbs), ("dirint", dirint)):
-        error = (sky.dni_from_kd(of_scale("hour")[name].kd(sky)) - dni)[kept]
+        error = (sky.dni_from_kd(correlations_for("hour")[name].kd(sky)) - dni)[kept]
         assert 100 * np.sqrt(np.mean(error**2)) / dni[kept].mean() == pytest.approx(baseline, abs=1), name
 
 

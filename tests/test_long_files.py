@@ -7,12 +7,13 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from solarlake.warehouse.parsing import cells, stamps, table
+from solarlake.warehouse.readers import pieces, recognition
+from solarlake.warehouse.readers.summary import as_frame
 from solarlake.warehouse.settings import Layout
-from solarlake.warehouse.sources import cells, pieces, registry, stamps, table
-from solarlake.warehouse.sources.summary import as_frame
 
-from layouts import EXAMPLES, LOGGER
-from made import STATIONS, clear_sky, interval_table
+from builders import STATIONS, clear_sky, interval_table
+from format_examples import EXAMPLES, LOGGER
 
 TIMES = [datetime(2021, 10, 13, tzinfo=UTC) + timedelta(minutes=10 * n) for n in range(3000)]
 COLUMNS = LOGGER | {"time": "t", "columns": {"ghi": "G"}}
@@ -34,12 +35,12 @@ def toa5():
 
 def read(data, layout=None, piece_bytes=10**9, long_bytes=10**9):
     """What came of the file, and the most bytes that were read as one text."""
-    sizes, real = [], registry._read
+    sizes, real = [], recognition._read
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pieces, "PIECE_BYTES", piece_bytes)
         patch.setattr(cells, "LONG_BYTES", long_bytes)
-        patch.setattr(registry, "_read", lambda document: sizes.append(len(document.text)) or real(document))
-        (outcome,) = registry.read_bytes("f.csv", data, [Layout(files="*", **layout)] if layout else [])
+        patch.setattr(recognition, "_read", lambda document: sizes.append(len(document.text)) or real(document))
+        (outcome,) = recognition.read_bytes("f.csv", data, [Layout(files="*", **layout)] if layout else [])
     reading = outcome.reading
     return outcome.refusal or (reading.format, as_frame(reading.series).rows(), reading.notes), max(sizes)
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import solarlake
-from made import STATIONS, clear_sky, daily_table, interval_table, varied
+from builders import STATIONS, clear_sky, daily_table, interval_table, varied
 
 JUNE = varied(30)
 SKY = clear_sky("2021-06-01", 4)

@@ -11,10 +11,10 @@ import pytest
 import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from solarlake.warehouse.sources import unpack
-from solarlake.warehouse.sources.summary import totals
+from solarlake.warehouse.parsing import archives
+from solarlake.warehouse.readers.summary import totals
 
-from layouts import EXAMPLES, Example
+from format_examples import EXAMPLES, Example
 
 each_example = pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 
@@ -202,7 +202,7 @@ def test_archives_are_limited(monkeypatch):
         "nested more than 2" in example.read(zipped("a.zip", zipped("b.zip", zipped("c.csv", example.text))))[0].refusal
     )
     assert "damaged or truncated" in example.read(zipped("c.csv", example.text)[:-30])[0].refusal
-    monkeypatch.setattr(unpack, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(archives, "MAX_BYTES", 10_000)
     for bomb in (gzip.compress(b"0" * 20_000), zipped("a.csv", b"0" * 20_000)):
         assert "larger than" in example.read(bomb)[0].refusal
 

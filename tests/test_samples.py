@@ -13,7 +13,7 @@ import pvlib
 import pytest
 
 import solarlake
-from solarlake._lake import STUDY
+from solarlake.api.homes import STUDY
 
 SETTINGS = Path(__file__).parent / "data" / "samples.toml"
 UNUSABLE = {
@@ -101,7 +101,7 @@ def test_components_close_best_on_our_clock(everything, where):
 
 
 def test_pvgis_twins_give_the_same_instants(samples):
-    from solarlake.warehouse.sources.registry import read_bytes
+    from solarlake.warehouse.readers.recognition import read_bytes
 
     twins = [samples / f"pvgis/tmy_45.000_8.000_2005_2023.{kind}" for kind in ("csv", "epw")]
     columns = ["start", "end", "ghi", "dhi", "dni"]
@@ -121,7 +121,7 @@ def test_the_sse_grid_attaches_to_madrid(everything):
 
 
 def test_the_station_lists_agree_within_a_few_hundred_metres(samples):
-    from solarlake.warehouse.sources.registry import read_bytes
+    from solarlake.warehouse.readers.recognition import read_bytes
 
     names = ["api_info_estaciones.json", "catalogo_siar_8rows.csv", "UbicacionEstacionesITACyL 2009.csv"]
     api, *others = (next(read_bytes(n, (samples / "siar" / n).read_bytes())).reading.places for n in names)

@@ -14,7 +14,7 @@ import pytest
 from solarlake.warehouse import workers
 
 import solarlake
-from made import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
+from builders import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 
 
 def until(condition, seconds=180):
@@ -62,8 +62,8 @@ def test_a_file_dropped_into_a_running_service_reaches_sql_and_the_dashboard(lak
 
 def test_only_the_latest_runs_stay_in_the_history(lake):
     program = """
-import sys, solarlake, solarlake.assets.instance
-solarlake.assets.instance.KEPT_RUNS = 1
+import sys, solarlake, solarlake.assets.history
+solarlake.assets.history.KEPT_RUNS = 1
 for _ in range(4):
     solarlake.run(until="stations", home=sys.argv[1])
 """

@@ -14,7 +14,7 @@ from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import writing
 
 import solarlake
-from made import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
+from builders import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 
 GHI = "SELECT ghi_kwh_m2 FROM daily ORDER BY date"
 

@@ -5,7 +5,7 @@ one twice does no harm, so a worker may die at any point. Only the caller change
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
@@ -86,3 +86,16 @@ def _with_same_code(code: str, work: Callable[[Store, Task], Result], store: Sto
     if key_of() != code or not store.home.manifest.exists():
         raise SolarlakeError(f"A Dask worker has another version of solarlake, or cannot see {store.home.root}.")
     return work(store, task)
+
+
+def grouped(sizes: Mapping[str, float], limit: float) -> list[list[str]]:
+    """Consecutive groups of at most `limit` in size, but for single items. There is always one."""
+    groups: list[list[str]] = [[]]
+    filled = 0.0
+    for item, size in sizes.items():
+        if groups[-1] and filled + size > limit:
+            groups.append([])
+            filled = 0.0
+        groups[-1].append(item)
+        filled += size
+    return groups

@@ -52,9 +52,9 @@ const styleOf = (source, name, variant = 0, width = 1.8) => ({
 
 const GAP_DAYS = { day: 1.5, month: 45, year: 400 };
 
-/** A stream's values by day, month or complete year, as [date, value] pairs. */
-function datedValues(data, stream, variable, period) {
-  const own = (list) => list.filter((each) => each.source === stream.source && each.product === stream.product).flatMap(rowsOf);
+/** A dataset's values by day, month or complete year, as [date, value] pairs. */
+function datedValues(data, dataset, variable, period) {
+  const own = (list) => list.filter((each) => each.source === dataset.source && each.product === dataset.product).flatMap(rowsOf);
   const column = (variable === "sunshine" ? "sunshine_h" : `${variable}_kwh_m2`) + (period === "day" ? "" : "_day");
   const rows = own(period === "day" ? data.daily : data.monthly).filter((row) => row[column] != null);
   if (period !== "year") return rows.map((row) => [period === "day" ? isoDay(row.day) : monthStart(row), row[column]]);
@@ -62,4 +62,4 @@ function datedValues(data, stream, variable, period) {
   return [...groupBy(rows, (row) => row.year)].filter(([, months]) => months.length === 12).map(([year, months]) => [`${year}-01-01`, total(months)]);
 }
 
-const streamsOf = (data) => [...groupBy([...data.monthly_normals, ...data.daily], streamLabel).values()].map(([{ source, product }]) => ({ source, product }));
+const datasetsOf = (data) => [...groupBy([...data.monthly_normals, ...data.daily], datasetLabel).values()].map(([{ source, product }]) => ({ source, product }));

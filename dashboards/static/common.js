@@ -23,7 +23,7 @@ const OTHER_SIDES = {
   recommended: { label: "Recommended method", colour: "#332288" },
 };
 const side = (name) => SOURCES[name] ?? OTHER_SIDES[name];
-const streamLabel = (row) => `${side(row.source).label} ${row.product ?? ""}`.trim();
+const datasetLabel = (row) => `${side(row.source).label} ${row.product ?? ""}`.trim();
 
 function el(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
@@ -71,7 +71,7 @@ const stationName = (id) => stations().get(id)?.name ?? id;
 const stationUrl = (id) => `station.html#${new URLSearchParams({ id })}`;
 const hasGround = (station) => station.sources.some((source) => SOURCES[source].ground);
 
-/** A station's tables, each a list of streams. They are fetched on first use. */
+/** A station's tables, each a list of datasets. They are fetched on first use. */
 function loadStation({ file }) {
   return lake.data[file] ?? new Promise((resolve, reject) => {
     const stale = () => reject(new Error("This page is older than the data. Reload it."));

@@ -12,12 +12,12 @@ function yearBox(name, label) {
 }
 
 /** Twelve means: of the chosen years if any are chosen, else the normals. */
-function monthlyCurve(data, stream, variable, inYears, limited) {
+function monthlyCurve(data, dataset, variable, inYears, limited) {
   if (limited) {
-    const months = groupBy(datedValues(data, stream, variable, "month").filter(inYears), ([date]) => Number(date.slice(5, 7)));
+    const months = groupBy(datedValues(data, dataset, variable, "month").filter(inYears), ([date]) => Number(date.slice(5, 7)));
     return MONTHS.map((_, at) => months.has(at + 1) ? mean(pluck(months.get(at + 1), 1)) : null);
   }
-  const normals = data.monthly_normals.filter((each) => streamLabel(each) === streamLabel(stream)).flatMap(rowsOf);
+  const normals = data.monthly_normals.filter((each) => datasetLabel(each) === datasetLabel(dataset)).flatMap(rowsOf);
   return MONTHS.map((_, at) => normals.find((row) => row.month === at + 1)?.[`${variable}_kwh_m2_day`] ?? null);
 }
 
@@ -51,12 +51,12 @@ page(async () => {
   const inYears = ([date]) => Number(date.slice(0, 4)) >= (from.value ?? 0) && Number(date.slice(0, 4)) <= (to.value ?? 9999);
   const loaded = await Promise.all(ids.map((id) => loadStation(stations().get(id))));
 
-  const lines = loaded.flatMap((data, at) => streamsOf(data).filter((stream) => sources.includes(stream.source)).map((stream) => {
-    const name = `${stationName(ids[at])}, ${streamLabel(stream)}`;
+  const lines = loaded.flatMap((data, at) => datasetsOf(data).filter((dataset) => sources.includes(dataset.source)).map((dataset) => {
+    const name = `${stationName(ids[at])}, ${datasetLabel(dataset)}`;
     return {
-      ...stream, station_id: ids[at], name, style: styleOf(stream.source, name, at, period.value === "day" ? 1 : 1.8),
-      values: datedValues(data, stream, variable.value, period.value).filter(inYears),
-      curve: monthlyCurve(data, stream, variable.value, inYears, from.value || to.value),
+      ...dataset, station_id: ids[at], name, style: styleOf(dataset.source, name, at, period.value === "day" ? 1 : 1.8),
+      values: datedValues(data, dataset, variable.value, period.value).filter(inYears),
+      curve: monthlyCurve(data, dataset, variable.value, inYears, from.value || to.value),
     };
   })).filter((line) => line.values.length || line.curve.some((value) => value != null))
     .sort((a, b) => !!SOURCES[b.source].ground - !!SOURCES[a.source].ground);

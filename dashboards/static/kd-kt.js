@@ -43,17 +43,17 @@ page(async () => {
   const known = rowsOf(lake.data.correlations.stations);
   const station = menu("station", "Station", new Map(known.map((row) => [row.station_id, stationName(row.station_id)])));
   const data = known.length ? await loadStation(known.find((row) => row.station_id === station.value)) : null;
-  const streams = data?.kd_kt_counts ?? [];
-  const stream = menu("source", "Source", new Map(streams.map((each) => [streamLabel(each), streamLabel(each)])));
-  const own = (name) => (data?.[name] ?? []).filter((each) => streamLabel(each) === stream.value).flatMap(rowsOf);
+  const datasets = data?.kd_kt_counts ?? [];
+  const dataset = menu("source", "Source", new Map(datasets.map((each) => [datasetLabel(each), datasetLabel(each)])));
+  const own = (name) => (data?.[name] ?? []).filter((each) => datasetLabel(each) === dataset.value).flatMap(rowsOf);
   const scale = menu("scale", "Scale", SCALES), at = (name) => own(name).filter((row) => row.scale === scale.value);
-  const counted = streams[0]?.product === "counts", hourly = scale.value === "hour";
+  const counted = datasets[0]?.product === "counts", hourly = scale.value === "hour";
   const elevation = menu("elevation", "Solar elevation", new Map((counted ? [20, 40, 60] : [40, 20, 60]).map((value) => [String(value), `${value}°`])));
 
   const scores = at("kd_kt_scores"), counts = at("kd_kt_counts"), fits = at("kd_kt_fits");
   const rank = (each) => scores.find((row) => row.model === each.model)?.rank ?? (counted && each.model.startsWith("sevilla") ? 0 : 99);
   const published = lake.data.correlations.curves.filter((each) => each.scale === scale.value && (!hourly || each.elevation_deg === Number(elevation.value))).sort((a, b) => rank(a) - rank(b));
-  const credit = station.value === "frutos:sevilla" ? `Data: ${THESIS}.` : streams.length ? creditOf(pluck(streams, "source")) : "Curves: their authors, named on each.";
+  const credit = station.value === "frutos:sevilla" ? `Data: ${THESIS}.` : datasets.length ? creditOf(pluck(datasets, "source")) : "Curves: their authors, named on each.";
   const lacking = "A ground file with diffuse or direct beside global, such as AEMET's radiation files or a logger's, would fill this.";
   const scoreColumns = [
     { key: "rank", label: "Rank", decimals: 0 }, { key: "model", label: "Model" }, { key: "fitted", label: "Fitted here" }, { key: "n", label: "N", decimals: 0 },
@@ -66,7 +66,7 @@ page(async () => {
     { key: "n", label: "N", decimals: 0 }, { key: "r2", label: "r²", decimals: 3 }, { key: "residual_sd", label: "Residual", decimals: 3 },
   ];
   return {
-    controls: [known.length > 0 && station.node, streams.length > 1 && stream.node, scale.node, hourly && elevation.node].filter(Boolean),
+    controls: [known.length > 0 && station.node, datasets.length > 1 && dataset.node, scale.node, hourly && elevation.node].filter(Boolean),
     content: [
       section("Measured points and curves", counts.length ? "Dots grow with the number of points. Click a name to show or hide its curve." : `Only the published curves. ${lacking}`, cloudChart(counts, fits, published, credit), true),
       counts.length > 0 && section("Frequencies", `In bins of ${BIN}.`, frequencyChart(counts, credit), !hourly),

@@ -5,7 +5,7 @@ const figureChart = (description, { data, layout }, credit) => chart(description
 
 function tiltSections(data) {
   const rows = data.best_tilt.flatMap(rowsOf), scores = data.plane_scores.flatMap(rowsOf);
-  const curves = rows.map((row) => ({ x: row.by_tilt_kwh_m2.map((_, at) => 5 * at), y: row.by_tilt_kwh_m2, mode: "lines", showlegend: true, ...styleOf(row.source, streamLabel(row)) }));
+  const curves = rows.map((row) => ({ x: row.by_tilt_kwh_m2.map((_, at) => 5 * at), y: row.by_tilt_kwh_m2, mode: "lines", showlegend: true, ...styleOf(row.source, datasetLabel(row)) }));
   const columns = [
     SOURCE_COLUMN, { key: "tilt_deg", label: "Best tilt, °", decimals: 0 }, { key: "gti_kwh_m2", label: "On it", decimals: 0 }, { key: "gain_pct", label: "Gain, %", decimals: 1 },
     { key: "one_axis_kwh_m2", label: "One axis", decimals: 0 }, { key: "two_axis_kwh_m2", label: "Two axes", decimals: 0 },

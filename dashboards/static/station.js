@@ -4,10 +4,10 @@ const UNITS = { ghi: DAILY_UNIT, dhi: DAILY_UNIT, dni: DAILY_UNIT, sunshine: "ho
 const normalColumn = (variable) => variable === "sunshine" ? "sunshine_h_day" : `${variable}_kwh_m2_day`;
 
 function seriesSection(data, variable, period, findings) {
-  const streams = streamsOf(data).map((stream) => ({ ...stream, values: datedValues(data, stream, variable, period) })).filter((stream) => stream.values.length);
-  if (!streams.length) return section("Series", null, empty("No dated values at this period. A SIAR export, a logger's file or a satellite series would give them."), true);
-  const traces = streams.map((stream) => seriesTrace(pluck(stream.values, 0), pluck(stream.values, 1), GAP_DAYS[period], styleOf(stream.source, streamLabel(stream), 0, period === "day" ? 0.8 : 1.8)));
-  const top = 1.08 * streams.flatMap((stream) => pluck(stream.values, 1)).reduce((a, b) => Math.max(a, b));
+  const datasets = datasetsOf(data).map((dataset) => ({ ...dataset, values: datedValues(data, dataset, variable, period) })).filter((dataset) => dataset.values.length);
+  if (!datasets.length) return section("Series", null, empty("No dated values at this period. A SIAR export, a logger's file or a satellite series would give them."), true);
+  const traces = datasets.map((dataset) => seriesTrace(pluck(dataset.values, 0), pluck(dataset.values, 1), GAP_DAYS[period], styleOf(dataset.source, datasetLabel(dataset), 0, period === "day" ? 0.8 : 1.8)));
+  const top = 1.08 * datasets.flatMap((dataset) => pluck(dataset.values, 1)).reduce((a, b) => Math.max(a, b));
   const wrapped = (text) => plain(text).replace(/(.{1,55})(\s|$)/g, "$1<br>");
   const shapes = findings.map((each) => ({ type: "rect", x0: each.start_date, x1: `${each.end_date} 23:59`, yref: "paper", y0: 0, y1: 1, fillcolor: "rgba(166,60,0,.09)", line: { width: 0 }, layer: "below" }));
   const marks = {
@@ -16,25 +16,25 @@ function seriesSection(data, variable, period, findings) {
   };
   const unit = period === "year" ? UNITS[variable].replace("day", "year") : UNITS[variable];
   return section("Series", findings.length ? "Shaded spans are findings. Their evidence is on the marks, and in the table below." : null,
-    chart("Series by source", findings.length ? [...traces, marks] : traces, { shapes, yaxis: axis(unit, { rangemode: "tozero" }), xaxis: axis("") }, creditOf(pluck(streams, "source"))), true);
+    chart("Series by source", findings.length ? [...traces, marks] : traces, { shapes, yaxis: axis(unit, { rangemode: "tozero" }), xaxis: axis("") }, creditOf(pluck(datasets, "source"))), true);
 }
 
 function normalsSection(data, variable) {
-  const twelve = (stream, column) => MONTHS.map((_, at) => stream[column]?.[stream.month.indexOf(at + 1)] ?? null);
-  const streams = data.monthly_normals.filter((each) => each[normalColumn(variable)]);
-  const traces = streams.map((each) => ({
-    x: MONTHS, y: twelve(each, normalColumn(variable)), mode: "lines+markers", showlegend: true, ...styleOf(each.source, streamLabel(each)),
+  const twelve = (dataset, column) => MONTHS.map((_, at) => dataset[column]?.[dataset.month.indexOf(at + 1)] ?? null);
+  const datasets = data.monthly_normals.filter((each) => each[normalColumn(variable)]);
+  const traces = datasets.map((each) => ({
+    x: MONTHS, y: twelve(each, normalColumn(variable)), mode: "lines+markers", showlegend: true, ...styleOf(each.source, datasetLabel(each)),
     error_y: { array: twelve(each, `${variable}_sd_kwh_m2_day`), thickness: 1, width: 3, color: side(each.source).colour },
   }));
   const layout = { yaxis: axis(UNITS[variable], { rangemode: "tozero" }), xaxis: axis("", { categoryarray: MONTHS, categoryorder: "array" }) };
   return section("Normals", "Bars are one standard deviation: between years, or as the provider states it.",
-    traces.length ? chart("Monthly normals", traces, layout, creditOf(pluck(streams, "source"))) : empty("A file with a whole month of this variable would give one."));
+    traces.length ? chart("Monthly normals", traces, layout, creditOf(pluck(datasets, "source"))) : empty("A file with a whole month of this variable would give one."));
 }
 
 function annualSection(annual) {
   const rows = annual.filter((row) => !row.modelled || SOURCES[row.source].ground || !annual.some((other) => SOURCES[other.source].ground && other.modelled));
   if (!rows.length) return section("Annual DNI", null, empty("It needs global or direct irradiation for all twelve months."));
-  const label = (row) => plain(`${streamLabel(row)}, ${!row.modelled && SOURCES[row.source].ground ? "measured" : row.method}`);
+  const label = (row) => plain(`${datasetLabel(row)}, ${!row.modelled && SOURCES[row.source].ground ? "measured" : row.method}`);
   const dots = {
     y: rows.map(label), x: pluck(rows, "dni_kwh_m2"), mode: "markers+text", texttemplate: "%{x:.0f}", textposition: "top center", hoverinfo: "skip", cliponaxis: false,
     marker: { size: 12, color: rows.map((row) => side(row.source).colour), symbol: rows.map((row) => row.modelled ? "diamond" : "circle") },
@@ -44,7 +44,7 @@ function annualSection(annual) {
     chart("Annual DNI by method and source", [dots], { xaxis: axis("kWh/m² a year"), yaxis: axis("", { range: [rows.length - 0.5, -0.7], ticksuffix: " " }) }, creditOf(pluck(rows, "source"))));
 }
 
-const groundFirst = (streams) => streams.find((each) => SOURCES[each.source].ground) ?? streams[0];
+const groundFirst = (datasets) => datasets.find((each) => SOURCES[each.source].ground) ?? datasets[0];
 
 function profileSection(data) {
   const profile = groundFirst(data.dni_profile);
@@ -54,13 +54,13 @@ function profileSection(data) {
 }
 
 function coverageSection(data) {
-  const stream = groundFirst(data.monthly);
-  if (!stream) return null;
-  const rows = rowsOf(stream), first = Math.min(...stream.year), years = Array.from({ length: Math.max(...stream.year) - first + 1 }, (_, at) => first + at);
+  const dataset = groundFirst(data.monthly);
+  if (!dataset) return null;
+  const rows = rowsOf(dataset), first = Math.min(...dataset.year), years = Array.from({ length: Math.max(...dataset.year) - first + 1 }, (_, at) => first + at);
   const z = MONTHS.map(() => years.map(() => null));
   for (const row of rows) z[row.month - 1][row.year - first] = 100 * row.coverage;
   const cells = { type: "heatmap", x: years.map(String), y: MONTHS, z, zmin: 60, zmax: 100, xgap: 1, ygap: 1, colorscale: BLUE_SCALE, colorbar: colourBar("% of days"), hoverongaps: false, hovertemplate: "%{y} %{x}: %{z:.0f} %<extra></extra>" };
-  return section("Coverage", `${streamLabel(stream)}. A blank month is missing, or has too many gaps to count.`, chart("Coverage by month", [cells], { xaxis: axis("", { type: "category", showgrid: false, nticks: 10 }), yaxis: axis("", { autorange: "reversed", showgrid: false }) }, creditOf([stream.source])));
+  return section("Coverage", `${datasetLabel(dataset)}. A blank month is missing, or has too many gaps to count.`, chart("Coverage by month", [cells], { xaxis: axis("", { type: "category", showgrid: false, nticks: 10 }), yaxis: axis("", { autorange: "reversed", showgrid: false }) }, creditOf([dataset.source])));
 }
 
 function hoursSection(data) {
@@ -78,7 +78,7 @@ function hoursSection(data) {
 
 function closureSection(data) {
   if (!data.closure.length) return null;
-  const traces = data.closure.map((each) => ({ x: each.day.map(isoDay), y: each.pct, mode: "markers", ...styleOf(each.source, streamLabel(each)) }));
+  const traces = data.closure.map((each) => ({ x: each.day.map(isoDay), y: each.pct, mode: "markers", ...styleOf(each.source, datasetLabel(each)) }));
   const band = { type: "rect", xref: "paper", x0: 0, x1: 1, y0: -4, y1: 4, fillcolor: "rgba(0,114,178,.1)", line: { width: 0 }, layer: "below" };
   return section("Closure", "Each day's global against diffuse plus beam. Sound sensors keep within the band.", chart("Closure", traces, { shapes: [band], yaxis: axis("Difference, %"), xaxis: axis("") }, creditOf(pluck(data.closure, "source"))));
 }

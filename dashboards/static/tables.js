@@ -3,7 +3,7 @@
 
 const PAGE_ROWS = 15;
 const STATION_COLUMN = { key: "station_id", label: "Station", text: (row) => stationName(row.station_id), link: (row) => stations().has(row.station_id) && stationUrl(row.station_id) };
-const SOURCE_COLUMN = { key: "source", label: "Source", text: (row) => row.source ? streamLabel(row) : "", also: ["product"] };
+const SOURCE_COLUMN = { key: "source", label: "Source", text: (row) => row.source ? datasetLabel(row) : "", also: ["product"] };
 const sideColumn = (key, label) => ({ key, label, text: (row) => sideLabel(row, key), also: [`${key}_product`] });
 const sideLabel = (row, key) => `${side(row[key] === "ground" && row[`${key}_source`] || row[key]).label} ${row[`${key}_product`]}`.trim();
 

@@ -10,7 +10,7 @@ from solarlake.quality.findings import gain
 from solarlake.quality.findings.finding import Finding, day
 from solarlake.quality.findings.gain import Axis
 from solarlake.quality.findings.segments import YEAR, Gain, Stretch, stretches
-from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.arrays import Floats
 
 #: The smallest change reported, as a log ratio. Clear days alone are a weaker witness than a reference.
 _SMALLEST = {"satellite": 0.028, "neighbours": 0.028, "clear days": 0.06}

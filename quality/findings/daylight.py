@@ -1,6 +1,6 @@
 """Faults in the course of the day: a wrong clock, a shadow, a stopped tracker, components that disagree.
 
-Each function takes one stream's rows of `_day_shapes` or `_sky_slots`, in order.
+Each function takes one dataset's rows of `_day_shapes` or `_sky_slots`, in order.
 """
 
 from collections.abc import Iterator

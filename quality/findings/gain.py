@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from solarlake.quality.findings.segments import Gain
-from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.arrays import Floats
 
 _BIN_DAYS = 10
 _ENVELOPE_DAYS = 30

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from solarlake.warehouse.solar.arrays import Floats, Integers
+from solarlake.warehouse.arrays import Floats, Integers
 
 YEAR = 365.25
 _STRETCH_PENALTY = 13.0

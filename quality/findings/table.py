@@ -9,17 +9,18 @@ import polars as pl
 from solarlake.quality.findings import calibration, daylight
 from solarlake.quality.findings.finding import Finding, day
 from solarlake.quality.findings.gain import Axis
-from solarlake.warehouse.analysis.samples import STREAM
-from solarlake.warehouse.models import Inputs, grouped, model
-from solarlake.warehouse.solar.arrays import Floats, Integers
+from solarlake.warehouse.arrays import Floats, Integers
+from solarlake.warehouse.derive.datasets import DATASET
+from solarlake.warehouse.derive.engine import Inputs, model
+from solarlake.warehouse.series import GROUND
 from solarlake.warehouse.solar.earth import positions_km
-from solarlake.warehouse.sources.series import GROUND
 from solarlake.warehouse.store.store import Store
+from solarlake.warehouse.workers import grouped
 
 _NEIGHBOURS, _REACH_KM, _REACH_M = 6, 120.0, 700.0
 _READ_AT_ONCE = 40
 _SCHEMA = {
-    **dict.fromkeys((*STREAM, "variable", "kind"), pl.String()),
+    **dict.fromkeys((*DATASET, "variable", "kind"), pl.String()),
     **dict.fromkeys(("start_date", "end_date"), pl.Date()),
     "size_pct": pl.Float64(),
     "evidence": pl.String(),
@@ -27,7 +28,7 @@ _SCHEMA = {
     "shift_minutes": pl.Float64(),
     "ongoing": pl.Boolean(),
 }
-Stream = tuple[str, str, str]
+Dataset = tuple[str, str, str]
 
 
 def neighbours(store: Store) -> dict[str, list[str]]:
@@ -76,27 +77,29 @@ def findings(inputs: Inputs) -> pl.DataFrame:
     shift_minutes: For clock_shift, how far the stamps are ahead of the true time.
     ongoing: True if it lasts to within 45 days of the end of the record.
     """
-    found: dict[Stream, list[Finding]] = defaultdict(list)
-    last_day: dict[Stream, date] = {}
-    for stream, faults, last in (*_calibration(inputs), *_daylight(inputs)):
-        found[stream] += faults
-        last_day[stream] = max(last, last_day.get(stream, last))
+    found: dict[Dataset, list[Finding]] = defaultdict(list)
+    last_day: dict[Dataset, date] = {}
+    for dataset, faults, last in (*_calibration(inputs), *_daylight(inputs)):
+        found[dataset] += faults
+        last_day[dataset] = max(last, last_day.get(dataset, last))
     rows = [
-        dict(zip(STREAM, stream, strict=True)) | vars(each) | {"ongoing": (last_day[stream] - each.end_date).days <= 45}
-        for stream, faults in found.items()
+        dict(zip(DATASET, dataset, strict=True))
+        | vars(each)
+        | {"ongoing": (last_day[dataset] - each.end_date).days <= 45}
+        for dataset, faults in found.items()
         for each in faults
     ]
-    return pl.DataFrame(rows, schema=_SCHEMA).sort(*STREAM, "start_date", "kind", "variable")
+    return pl.DataFrame(rows, schema=_SCHEMA).sort(*DATASET, "start_date", "kind", "variable")
 
 
-def _daylight(inputs: Inputs) -> Iterator[tuple[Stream, list[Finding], date]]:
-    slots = inputs.read("_sky_slots").partition_by(STREAM, as_dict=True)
-    for stream, days in inputs.read("_day_shapes").partition_by(STREAM, as_dict=True).items():
+def _daylight(inputs: Inputs) -> Iterator[tuple[Dataset, list[Finding], date]]:
+    slots = inputs.read("_sky_slots").partition_by(DATASET, as_dict=True)
+    for dataset, days in inputs.read("_day_shapes").partition_by(DATASET, as_dict=True).items():
         shifts = list(daylight.clock_shifts(days))
         # A wrong clock also darkens one end of the day.
-        shadows = daylight.shadows(slots[stream]) if stream in slots else iter(())
+        shadows = daylight.shadows(slots[dataset]) if dataset in slots else iter(())
         faults = [*shifts, *(shadow for shadow in shadows if not any(shadow.overlaps(shift) for shift in shifts))]
-        yield stream, [*faults, *daylight.tracker_stops(days), *daylight.closure_gaps(days)], days["date"][-1]
+        yield dataset, [*faults, *daylight.tracker_stops(days), *daylight.closure_gaps(days)], days["date"][-1]
 
 
 class _Clearness:
@@ -104,45 +107,45 @@ class _Clearness:
 
     def __init__(self, store: Store, table: str, stations: set[str], step: pl.Expr, unit: str) -> None:
         self._unit = unit
-        self.records: dict[str, dict[Stream, tuple[Integers, Floats]]] = defaultdict(dict)
+        self.records: dict[str, dict[Dataset, tuple[Integers, Floats]]] = defaultdict(dict)
         # A few stations at a time: with their names on every row, they take many times the memory of the numbers.
         for some in grouped(dict.fromkeys(sorted(stations), 1), _READ_AT_ONCE):
             rows = store.scan(table, some).filter(pl.col("kt") > 0)
-            lists = rows.group_by(STREAM).agg("kt", step=step).sort(STREAM).collect()
-            for stream, steps, kt in zip(lists.select(STREAM).rows(), lists["step"], lists["kt"], strict=True):
-                self.records[stream[0]][stream] = (steps.to_numpy(), kt.to_numpy())
+            lists = rows.group_by(DATASET).agg("kt", step=step).sort(DATASET).collect()
+            for dataset, steps, kt in zip(lists.select(DATASET).rows(), lists["step"], lists["kt"], strict=True):
+                self.records[dataset[0]][dataset] = (steps.to_numpy(), kt.to_numpy())
 
-    def of(self, stream: Stream, near: list[str]) -> calibration.Records | None:
-        if stream not in self.records[stream[0]]:
+    def of(self, dataset: Dataset, near: list[str]) -> calibration.Records | None:
+        if dataset not in self.records[dataset[0]]:
             return None
-        steps = self.records[stream[0]][stream][0]
+        steps = self.records[dataset[0]][dataset][0]
         begin, end = int(steps.min()), int(steps.max()) + 1
 
-        def laid(other: Stream) -> Floats:
+        def laid(other: Dataset) -> Floats:
             at, values = self.records[other[0]][other]
             row, inside = np.full(end - begin, np.nan), (at >= begin) & (at < end)
             row[at[inside] - begin] = values[inside]
             return row
 
         edges = np.arange(begin, end + 1).astype(f"datetime64[{self._unit}]").astype("datetime64[D]").astype(float)
-        satellites = {" ".join(s[1:]).strip(): laid(s) for s in sorted(self.records[stream[0]]) if s[1] not in GROUND}
+        satellites = {" ".join(s[1:]).strip(): laid(s) for s in sorted(self.records[dataset[0]]) if s[1] not in GROUND}
         grounds = (sorted(other for other in self.records[station] if other[1] in GROUND) for station in near)
         nearby = {others[0][0]: laid(others[0]) for others in grounds if others}
-        return calibration.Records(Axis(edges[:-1], edges[1:] - 1), laid(stream), satellites, nearby)
+        return calibration.Records(Axis(edges[:-1], edges[1:] - 1), laid(dataset), satellites, nearby)
 
 
-def _calibration(inputs: Inputs) -> Iterator[tuple[Stream, list[Finding], date]]:
+def _calibration(inputs: Inputs) -> Iterator[tuple[Dataset, list[Finding], date]]:
     stations = inputs.read("stations").filter(~pl.col("under_cover"))["station_id"]
     involved = {*stations, *(other for station in stations for other in inputs.related.get(station, []))}
     days = _Clearness(inputs.store, "daily", involved, pl.col("date").cast(pl.Int64), "D")
     month = (pl.col("year").cast(pl.Int64) - 1970) * 12 + pl.col("month") - 1
     months = _Clearness(inputs.store, "monthly", involved, month, "M")
     for station in stations:
-        for stream in months.records[station]:
-            if stream[1] in GROUND:
+        for dataset in months.records[station]:
+            if dataset[1] in GROUND:
                 near = inputs.related.get(station, [])
-                scales = [records for scale in (days, months) if (records := scale.of(stream, near))]
+                scales = [records for scale in (days, months) if (records := scale.of(dataset, near))]
                 # Daily values count only if they are most of the record.
                 if len(scales) == 2 and np.isfinite(scales[0].own).sum() < 15 * np.isfinite(scales[1].own).sum():
                     scales = scales[1:]
-                yield stream, calibration.find(*scales), day(scales[0].axis.last[-1])
+                yield dataset, calibration.find(*scales), day(scales[0].axis.last[-1])

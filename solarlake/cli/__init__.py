@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from solarlake.cli import calculators, lake, service, site
+from solarlake.cli import dni_command, home_commands, operating_commands, site_commands
 from solarlake.cli.options import HomeOption
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
 
@@ -22,10 +22,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.add_typer(lake.app)
-app.add_typer(service.app)
-app.add_typer(calculators.app)
-app.add_typer(site.app)
+app.add_typer(home_commands.app)
+app.add_typer(operating_commands.app)
+app.add_typer(dni_command.app)
+app.add_typer(site_commands.app)
 
 
 def _print_version(asked: bool) -> None:

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from solarlake._lake import Batch, RunReport
+from solarlake.api.homes import Batch, RunReport
 from solarlake.warehouse.export import as_cells
 
 _MESSAGES_SHOWN = 40

@@ -9,7 +9,7 @@ from urllib.parse import quote, quote_plus
 
 import httpx
 from solarlake.warehouse.errors import SolarlakeError
-from solarlake.warehouse.sources.unpack import MAX_BYTES
+from solarlake.warehouse.parsing.archives import MAX_BYTES
 
 T = TypeVar("T")
 _TRIES = 5

@@ -11,11 +11,11 @@ from functools import partial
 from filelock import FileLock, Timeout
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
 from solarlake.warehouse.fetch import ground, satellite
+from solarlake.warehouse.fetch.api import Ask
 from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp, TryAgain, retrying
-from solarlake.warehouse.fetch.provider import Ask
 from solarlake.warehouse.progress import track
+from solarlake.warehouse.readers.recognition import read_bytes
 from solarlake.warehouse.settings import Fetch
-from solarlake.warehouse.sources.registry import read_bytes
 from solarlake.warehouse.store.files import write_atomically
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import Store

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from solarlake.warehouse.fetch.api import Api, Ask, Offer, json_of, require_success
 from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp, TryAgain, retrying
-from solarlake.warehouse.fetch.provider import Ask, Offer, Provider, json_of, require_success
 
 _CLIMATE = "valores/climatologicos"
 _AEMET_PATHS = {
@@ -80,14 +80,14 @@ def _siar(client: Client) -> Callable[[Ask], bytes | None]:
     return get
 
 
-AEMET = Provider(
+AEMET = Api(
     "https://opendata.aemet.es/opendata/api",
     gap_s=1.6,
     daily_quota=None,
     offers={"radiation": Offer(0, 0, "csv"), "daily": Offer(6, 30, "json"), "monthly": Offer(36, 90, "json")},
     connect=_aemet,
 )
-SIAR = Provider(
+SIAR = Api(
     "https://servicio.mapa.gob.es/siarapi/API/V1",
     gap_s=2.1,
     daily_quota=1000,

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from urllib.parse import quote
 
+from solarlake.warehouse.fetch.api import Api, Ask, Offer, json_of, require_success
 from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp
-from solarlake.warehouse.fetch.provider import Ask, Offer, Provider, json_of, require_success
 
 
 def _power(client: Client) -> Callable[[Ask], bytes | None]:
@@ -65,7 +65,7 @@ def _cams(client: Client) -> Callable[[Ask], bytes | None]:
     return get
 
 
-POWER = Provider(
+POWER = Api(
     "https://power.larc.nasa.gov/api/temporal",
     gap_s=1.0,
     daily_quota=None,
@@ -73,7 +73,7 @@ POWER = Provider(
     connect=_power,
     by_place=True,
 )
-PVGIS = Provider(
+PVGIS = Api(
     "https://re.jrc.ec.europa.eu/api/v5_3",
     gap_s=0.05,
     daily_quota=None,
@@ -81,7 +81,7 @@ PVGIS = Provider(
     connect=_pvgis,
     by_place=True,
 )
-CAMS = Provider(
+CAMS = Api(
     "https://api.soda-solardata.com/service",
     gap_s=1.0,
     daily_quota=100,

@@ -10,18 +10,18 @@ from pathlib import PurePosixPath
 
 import polars as pl
 from solarlake.warehouse.errors import SolarlakeError
-from solarlake.warehouse.models import grouped
+from solarlake.warehouse.frames import conform
+from solarlake.warehouse.readers.recognition import Outcome, read_file
+from solarlake.warehouse.series import PLACES, VALUES, Point, Reading
 from solarlake.warehouse.settings import Layout
-from solarlake.warehouse.sources.registry import Outcome, read_file
-from solarlake.warehouse.sources.series import PLACES, VALUES, Point, Reading, conform
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.journal import Held, Holdings
-from solarlake.warehouse.store.keeping import is_sound
+from solarlake.warehouse.store.kept_inputs import is_sound
 from solarlake.warehouse.store.keys import key_of, number_of
 from solarlake.warehouse.store.manifest import Part
 from solarlake.warehouse.store.parts import write_series_part
 from solarlake.warehouse.store.store import Store
-from solarlake.warehouse.workers import run_each
+from solarlake.warehouse.workers import grouped, run_each
 
 _PART_ROWS = 500_000
 _TASK_BYTES = 20_000_000

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 import polars as pl
+from solarlake.warehouse.arrays import Floats, Integers, ranges, runs_of, spans
 from solarlake.warehouse.ingest.reading import scan_raw
 from solarlake.warehouse.ingest.rows import numbers
+from solarlake.warehouse.series import DEVIATIONS, VARIABLES
 from solarlake.warehouse.solar import sun
-from solarlake.warehouse.solar.arrays import Floats, Integers, ranges, runs_of, spans
-from solarlake.warehouse.sources.series import DEVIATIONS, VARIABLES
 from solarlake.warehouse.store.store import Store
 
 #: Values are worked on in slices of about this many rows, which bounds the memory.

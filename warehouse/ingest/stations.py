@@ -1,10 +1,10 @@
 """Which stations there are, and which series belong to each."""
 
 import polars as pl
+from solarlake.warehouse.derive.engine import describe
 from solarlake.warehouse.ingest.attach import attach, near
-from solarlake.warehouse.models import describe
+from solarlake.warehouse.series import PLACES, USER_TABLE
 from solarlake.warehouse.settings import Settings
-from solarlake.warehouse.sources.series import PLACES, USER_TABLE
 from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.store import Store
 
@@ -28,7 +28,7 @@ HORIZONS = describe(
 _NETWORKS = {"siar": "SIAR", "aemet": "AEMET"}
 
 
-def place(store: Store) -> None:
+def build_stations(store: Store) -> None:
     """Bring `stations`, `horizons` and `_placements` up to date.
 
     A placement is a series at a station. Its latitude is null while the station's is unknown.
@@ -93,3 +93,12 @@ def _merge(places: pl.DataFrame, named: pl.DataFrame, settings: Settings) -> pl.
         )
         .sort("station_id")
     )
+
+
+def series_with_position(store: Store) -> pl.DataFrame:
+    """The placements that have a position. `staged` names each; `key` changes whenever its rows would."""
+    placements = store.read("_placements").drop_nulls("latitude")
+    readings = store.table("_raw").owner_keys
+    key = pl.concat_str(pl.col("file").replace_strict(readings, default=""), "latitude", "longitude", separator=" ")
+    staged = pl.concat_str("series", "station_id", separator=" ")
+    return placements.with_columns(staged=staged, key=key)

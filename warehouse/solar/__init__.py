@@ -1,1 +1,1 @@
-"""Physics and statistics on arrays: no I/O, no settings."""
+"""Solar physics on arrays: no files, no settings."""

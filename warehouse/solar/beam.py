@@ -1,8 +1,8 @@
 """From a day's beam on the horizontal to its direct normal irradiation."""
 
 import numpy as np
+from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar import sun
-from solarlake.warehouse.solar.arrays import Floats
 
 _STEPS = (np.arange(48) + 0.5) / 48
 _DAYS_OF_2001 = np.arange(366.0) + 11323

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from solarlake.warehouse.solar.arrays import MONTH_DAYS, Floats
+from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 
 WHOLE_HOURS = np.arange(24.0)
 _MID_MONTH = np.cumsum(MONTH_DAYS) - MONTH_DAYS + 15

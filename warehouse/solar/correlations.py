@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar.sky import Sky
 
 Scale = Literal["hour", "day", "dekad", "month"]
@@ -213,5 +213,5 @@ CORRELATIONS = (
 )
 
 
-def of_scale(scale: str) -> dict[str, Correlation]:
+def correlations_for(scale: str) -> dict[str, Correlation]:
     return {each.name: each for each in CORRELATIONS if each.scale == scale}

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.solar import classic, recommended, sun
-from solarlake.warehouse.solar.arrays import MONTH_DAYS, Floats
 
 Angle = Floats | float
 _LOWEST_COS_ZENITH = 0.0872  # 85°: lower, ratios to the horizontal run away

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar import classic
-from solarlake.warehouse.solar.arrays import Floats
-from solarlake.warehouse.solar.correlations import of_scale
+from solarlake.warehouse.solar.correlations import correlations_for
 from solarlake.warehouse.solar.sky import Sky
 
 MODELS = {"hour": "erbs", "day": "madrid", "month": "iqbal_extended"}
@@ -23,7 +23,7 @@ Z90 = 1.2816
 
 def monthly(latitude: Floats, ghi_kwh_m2_day: Floats, name: str = MODELS["month"]) -> classic.MeanDays:
     """The classic chain with another monthly correlation, integrated finely."""
-    correlation, sunset = of_scale("month")[name], np.degrees(classic.sunset_angles(latitude))
+    correlation, sunset = correlations_for("month")[name], np.degrees(classic.sunset_angles(latitude))
     return classic.mean_days(
         latitude, ghi_kwh_m2_day, lambda kt: correlation.kd(Sky(kt, sunset_deg=sunset)), FINE_HOURS
     )

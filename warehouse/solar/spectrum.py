@@ -1,7 +1,7 @@
 """The clear-sky spectrum: Bird and Riordan's SPCTRAL2, through pvlib, as set up by Isasi Campillo (2021)."""
 
 import numpy as np
-from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.arrays import Floats
 
 ANGSTROM_EXPONENT = {"rural": 1.25, "urban": 2.0, "maritime": 0.35, "mining": 0.2}
 BANDS_NM = {"ultraviolet": (300, 400), "visible": (400, 700), "infrared": (700, 4000)}

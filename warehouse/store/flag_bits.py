@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.store.duck import literal
 
 #: Lowest bit first. `quality.flags` has a test for each.
@@ -36,3 +38,22 @@ def with_flags(sql: str) -> str:
 
     sql = re.sub(r"\bflags\((.*?)\)", lambda call: str(sum(map(bit, re.findall(r"\w+", call[1])))), sql)
     return re.sub(r"\bflag_names\((.*?)\)", names, sql)
+
+
+class Flags:
+    """One variable's masks. A row with no value is neither tested nor failed."""
+
+    def __init__(self, value: Floats) -> None:
+        self.has_value = ~np.isnan(value)
+        self.tested = np.zeros(len(value), np.uint16)
+        self.failed = np.zeros(len(value), np.uint16)
+
+    def add(self, name: str, fails: Mask, applies: Mask | None = None) -> None:
+        applies = self.has_value if applies is None else applies & self.has_value
+        for mask, rows in ((self.tested, applies), (self.failed, fails & applies)):
+            if rows.any():
+                mask |= rows * np.uint16(bit(name))
+
+    def without(self, *names: str) -> Mask:
+        """The values that failed none of these tests."""
+        return np.asarray(self.has_value & (self.failed & sum(map(bit, names)) == 0))

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.series import GROUND
 from solarlake.warehouse.solar import classic, recommended, sun
-from solarlake.warehouse.solar.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.solar.earth import positions_km
 from solarlake.warehouse.solar.shade import direction
-from solarlake.warehouse.sources.series import GROUND
 from solarlake.warehouse.terrain.kernel import DIRECTIONS
 
 SUN_STEP_DEG, SKY_STEP_DEG = 0.01, 0.05

@@ -8,8 +8,8 @@ import numpy as np
 import pyproj
 import rasterio
 from rasterio.windows import Window
+from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
-from solarlake.warehouse.solar.arrays import Floats
 from solarlake.warehouse.solar.earth import RADIUS_KM
 from solarlake.warehouse.terrain import kernel
 

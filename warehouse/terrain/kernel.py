@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 from numba import njit, prange
-from solarlake.warehouse.solar.arrays import Floats
+from solarlake.warehouse.arrays import Floats
 
 DIRECTIONS = 48
 BANDS = 39  # direct, diffuse and global for twelve months; slope, aspect, sky view

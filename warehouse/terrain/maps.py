@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import rasterio
 from scipy import ndimage
+from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.progress import track
-from solarlake.warehouse.solar.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.store.files import scratch_file, write_atomically
 from solarlake.warehouse.terrain import climate as lattices
 from solarlake.warehouse.terrain import kernel

@@ -1,0 +1,120 @@
+"""Assets from files to published observations."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import polars as pl
+from solarlake.assets import metadata
+from solarlake.assets.history import trim_history
+from solarlake.assets.resources import StoreResource
+from solarlake.quality.flags.flagger import flag_rows
+from solarlake.quality.freshness import stale_sources
+from solarlake.quality.gate.profile import stage
+from solarlake.quality.gate.verdicts import judge
+from solarlake.warehouse.ingest.publish import publish
+from solarlake.warehouse.ingest.reading import read_files
+from solarlake.warehouse.ingest.stations import build_stations
+from solarlake.warehouse.series import SOURCES
+from solarlake.warehouse.store.intake import take_in
+
+Result = dg.MaterializeResult[None]
+
+
+class InputsConfig(dg.Config):
+    paths: list[str] = []  # noqa: RUF012  (files or folders to take in, beside the inbox)
+    scan: bool = True  # false where the caller has just taken them in
+
+
+@dg.asset(group_name="ingest", kinds={"polars"}, deps=["downloads"])
+def inputs(context: dg.AssetExecutionContext, config: InputsConfig, store_resource: StoreResource) -> Result:
+    """Every file in the inbox, kept by its hash and read once."""
+    trim_history(store_resource.store.home, context.instance)
+    if config.scan:
+        unattended = {"dagster/sensor_name", "dagster/schedule_name"} & context.run.tags.keys()
+        take_in(
+            store_resource.store,
+            map(Path, config.paths),
+            store_resource.store.settings.settle_seconds if unattended else 0,
+        )
+    read_files(store_resource.store)
+    store_resource.store.commit()
+    return dg.MaterializeResult(metadata=metadata.of_table(store_resource.store, "_members"))
+
+
+@dg.asset(group_name="ingest", kinds={"polars"}, deps=[inputs])
+def stations(store_resource: StoreResource) -> Result:
+    """Stations from lists, files and settings, with satellite points and grids attached."""
+    build_stations(store_resource.store)
+    store_resource.store.commit()
+    return dg.MaterializeResult(metadata=metadata.of_table(store_resource.store, "stations"))
+
+
+_STAGED = {source: dg.AssetKey(f"staged_{source.replace('-', '_')}") for source in SOURCES}
+
+
+# The checks do not block: that would hold up the sound batches too. Verdicts are stored, and publishing
+# obeys them, in whichever run it happens.
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(
+            key,
+            deps=[stations],
+            description=f"The batches from {source} that have a position, profiled for the gate.",
+            group_name="stage",
+            kinds={"polars", "greatexpectations"},
+            skippable=True,
+        )
+        for source, key in _STAGED.items()
+    ],
+    check_specs=[
+        dg.AssetCheckSpec("gate", asset=key, description="Great Expectations: no batch is spoiled as a whole.")
+        for key in _STAGED.values()
+    ],
+    can_subset=True,
+)
+def staged(context: dg.AssetExecutionContext, store_resource: StoreResource) -> Iterator[Result | dg.AssetCheckResult]:
+    store = store_resource.store
+    for source, key in _STAGED.items():
+        if key in context.selected_asset_keys:
+            stage(store, source)
+            store.commit()
+            profile = store.read(f"_profile_{source}").drop("staged", "member")
+            shown: dict[str, Any] = {
+                "dagster/row_count": int(profile["values"].sum()),
+                "preview": metadata.preview(profile),
+            }
+            yield dg.MaterializeResult(asset_key=key, metadata=shown)
+        if dg.AssetCheckKey(key, "gate") in context.selected_asset_check_keys:
+            judge(store, source)
+            store.commit()
+            failed = store.read(f"_verdicts_{source}").filter(pl.col("cause").is_not_null())
+            yield dg.AssetCheckResult(
+                asset_key=key,
+                check_name="gate",
+                passed=failed.is_empty(),
+                severity=dg.AssetCheckSeverity.WARN,
+                metadata={
+                    "failed batches": failed.height,
+                    "causes": metadata.preview(failed.select("station_id", "cause")),
+                    "expectations": metadata.preview(store.read(f"_results_{source}")),
+                },
+            )
+
+
+@dg.asset(
+    group_name="publish",
+    kinds={"polars", "parquet"},
+    deps=list(_STAGED.values()),
+    check_specs=[dg.AssetCheckSpec("fresh", asset="observations", description="No watched source has gone stale.")],
+)
+def observations(store_resource: StoreResource) -> dg.MaterializeResult:  # type: ignore[type-arg]  # with checks, Dagster wants it bare
+    """The values of the batches that passed the gate, merged and flagged; and the table `batches`."""
+    publish(store_resource.store, flag_rows)
+    store_resource.store.commit()
+    stale = stale_sources(store_resource.store)
+    fresh = dg.AssetCheckResult(
+        passed=not stale, severity=dg.AssetCheckSeverity.WARN, metadata={"stale": " ".join(stale)}
+    )
+    return dg.MaterializeResult(metadata=metadata.of_table(store_resource.store, "_values"), check_results=[fresh])

@@ -1,0 +1,1 @@
+"""The tables, written as scripts for the pages to load."""

@@ -1,0 +1,95 @@
+"""The data that pages load at once: what concerns all the stations."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from solarlake.dashboards.data.encoding import columns, script, write_file
+from solarlake.warehouse.derive.tables.kd_kt import CURVE_KT
+from solarlake.warehouse.derive.tables.maps import GEODATA
+from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.solar.correlations import CORRELATIONS
+from solarlake.warehouse.solar.sky import Sky
+from solarlake.warehouse.store.store import Store
+
+READS = [
+    *("stations", "_streams", "annual_dni", "findings", "source_scores", "source_errors"),
+    *("map_grid", "map_scores", "kd_kt_counts", "batches", "expectations", "flag_counts"),
+]
+_ELEVATIONS_DEG = (20, 40, 60)
+
+
+def write_shared(store: Store, station_files: Mapping[str, str]) -> None:
+    read = store.read
+    flags = read("flag_counts").filter(pl.col("source").is_in(GROUND))
+    files = {
+        "stations": {"table": columns(_stations(store, station_files))},
+        "outlines": {"rings": (GEODATA / "outlines.json").read_text(encoding="utf-8")},
+        "scores": {"table": columns(read("source_scores"))},
+        "errors": {"table": columns(read("source_errors").sort("station_id", maintain_order=True))},
+        "maps": {"scores": columns(read("map_scores")), "grids": _grids(read("map_grid"))},
+        "correlations": _correlations(store, station_files),
+        "quality": {
+            "batches": columns(read("batches").drop("sha256", "ingest_order")),
+            "expectations": columns(read("expectations")),
+            "findings": columns(read("findings").sort("station_id", "start_date", "kind", "variable")),
+            "months": columns(flags.group_by("year", "month").agg(pl.col("n", "flagged").sum()).sort("year", "month")),
+            "flags": columns(flags.filter(pl.col("flagged") > 0).sort("station_id", "year", "month", "variable")),
+        },
+    }
+    for name, parts in files.items():
+        write_file(store.home.site / "data" / f"{name}.js", script(name, parts))
+
+
+def _stations(store: Store, files: Mapping[str, str]) -> pl.DataFrame:
+    """Those that have data, each with its best annual figures: the ground's, else a satellite's."""
+    source, method = pl.col("source"), pl.col("method")
+    annual = store.read("annual_dni").with_columns(ground=source.is_in(GROUND)).sort("source", "product")
+    best = (
+        annual.filter(method == pl.when("ground").then(pl.lit("recommended")).otherwise("method"), method != "classic")
+        .sort("ground", ~pl.col("modelled"), descending=True, maintain_order=True)
+        .unique("station_id", keep="first")
+        .select("station_id", "dni_kwh_m2", "p90_kwh_m2", "ghi_kwh_m2", dni_source=source, dni_method=method)
+    )
+    of_ground = annual.filter("ground").group_by("station_id")
+    others = of_ground.agg(
+        classic_kwh_m2=pl.col("dni_kwh_m2").filter(method == "classic").first(),
+        measured_kwh_m2=pl.col("dni_kwh_m2").filter(method == "reported").first(),
+    )
+    sources = store.read("_streams").group_by("station_id").agg(sources=source.unique().sort())
+    findings = store.read("findings").group_by("station_id").agg(findings=pl.len(), ongoing=pl.col("ongoing").any())
+    stations = store.read("stations").join(sources, on="station_id").drop("period_start", "period_end")
+    for frame in (best, others, findings):
+        stations = stations.join(frame, on="station_id", how="left")
+    file = pl.col("station_id").replace_strict(files, return_dtype=pl.String)
+    return stations.with_columns(pl.col("findings").fill_null(0), file=file).sort("station_id")
+
+
+def _grids(grid: pl.DataFrame) -> str:
+    keys = ["variable", "method", "network", "region"]
+    return (
+        grid.group_by(keys, maintain_order=True)
+        .agg("latitude", "longitude", "kwh_m2", "sd_kwh_m2", "nearest_km")
+        .write_json()
+    )
+
+
+def _correlations(store: Store, files: Mapping[str, str]) -> dict[str, str]:
+    curves = [
+        {"scale": each.scale, "model": each.name, "citation": each.citation, "elevation_deg": elevation}
+        | {"kd": each.kd(Sky.steady(CURVE_KT, elevation or 45)).round(4).tolist()}
+        for each in CORRELATIONS
+        if not each.needs_series
+        for elevation in (_ELEVATIONS_DEG if each.scale == "hour" else [None])
+    ]
+    counted = store.read("kd_kt_counts").group_by("station_id").agg(pl.col("n").sum()).sort(-pl.col("n"), "station_id")
+    file = pl.col("station_id").replace_strict(files, return_dtype=pl.String)
+    return {
+        "kt": json.dumps(np.round(CURVE_KT, 2).tolist()),
+        "curves": json.dumps(curves),
+        "stations": columns(counted.with_columns(file=file)),
+        # Frutos Rayego (doctoral thesis, Universidad de Sevilla, 1987)
+        "sevilla": columns(pl.read_csv(Path(__file__).parent / "sevilla_gamma.csv")),
+    }

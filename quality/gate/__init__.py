@@ -1,0 +1,1 @@
+"""The gate, which blocks a batch that is spoiled as a whole."""

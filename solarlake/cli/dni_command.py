@@ -1,0 +1,57 @@
+"""Commands that answer from a few numbers."""
+
+import json
+import sys
+from typing import Annotated
+
+import typer
+
+from solarlake.cli.options import GhiOption, HomeOption, JsonOption, MoreValues, numbers
+from solarlake.warehouse.errors import WrongCall
+
+app = typer.Typer()
+
+
+@app.command()
+def dni(
+    lat: Annotated[float, typer.Option(help="Latitude, degrees north.")],
+    lon: Annotated[float | None, typer.Option(help="Longitude, degrees east. Without --ghi, ask the map.")] = None,
+    ghi: GhiOption = None,
+    unit: Annotated[str | None, typer.Option(help="Of --ghi: mj_m2_day, kwh_m2_day, kwh_m2 (totals), …")] = None,
+    more: MoreValues = None,
+    method: Annotated[
+        str | None,
+        typer.Option(help="classic (the default with --ghi), recommended (the map's), or a monthly correlation."),
+    ] = None,
+    as_json: JsonOption = False,
+    home: HomeOption = None,
+) -> None:
+    """Estimate annual DNI from twelve monthly means, or from the map."""
+    from solarlake.api.annual_dni import estimate_dni, map_dni
+    from solarlake.cli.output import print_table
+
+    if lon is not None and not ghi and not more:
+        found = map_dni(lat, lon, method=method or "recommended", home=home)
+        summary = (
+            f"Annual DNI ({found.method}, mapped): {found.dni_kwh_m2:.0f} kWh/m² ± {found.uncertainty_pct:.1f} %\n"
+            f"P90 {found.p90_kwh_m2:.0f}; P10 {found.p10_kwh_m2:.0f}. "
+            f"The nearest station is about {found.nearest_station_km:.0f} km away."
+        )
+        print(json.dumps(vars(found), indent=1) if as_json else summary)
+        return
+    if not ghi or unit is None:
+        raise WrongCall("Give --ghi with twelve monthly values and their --unit; or --lon, to ask the map.")
+    method = method or "classic"
+    estimate = estimate_dni(lat, numbers(ghi, more), unit=unit, method=method)
+    if as_json:
+        print(json.dumps(vars(estimate) | {"monthly": estimate.monthly.to_dicts()}, indent=1))
+        return
+    print_table(estimate.monthly.with_columns(column.round(2) for column in estimate.monthly.drop("month")))
+    print(f"\nAnnual DNI ({estimate.method}): {estimate.dni_kwh_m2:.1f} kWh/m²")
+    if estimate.uncertainty_pct is not None:
+        print(
+            f"P50 {estimate.p50_kwh_m2:.0f}; P90 {estimate.p90_kwh_m2:.0f}; P10 {estimate.p10_kwh_m2:.0f}; "
+            f"P90 of one year {estimate.p90_one_year_kwh_m2:.0f}. Uncertainty {estimate.uncertainty_pct:.1f} %."
+        )
+    elif method == "classic":
+        print("This method runs about 9 % high in Spain. For a project, use --method recommended.", file=sys.stderr)

@@ -1,0 +1,94 @@
+"""Commands for running a home unattended, and for keeping it sound."""
+
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from solarlake.cli.options import HomeOption
+from solarlake.warehouse.errors import WrongCall
+
+app = typer.Typer()
+Day = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")]
+
+
+@app.command()
+def serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Of the dashboards; 0 for any free one.")] = 8050,
+    dagster_port: Annotated[int, typer.Option(min=0, max=65535, help="Of Dagster's web UI.")] = 3000,
+    home: HomeOption = None,
+) -> None:
+    """Serve the dashboards and Dagster; watch the inbox; download daily."""
+    from solarlake.running import service
+    from solarlake.warehouse.store.home import Home
+    from solarlake.warehouse.store.store import Store
+
+    store = Store(Home.find(home))
+    _ = store.settings
+
+    def announce(dashboards: str, dagster: str) -> None:
+        print(f"Dashboards: {dashboards}\nDagster: {dagster}\nInbox: {store.home.inbox}", flush=True)
+
+    service.serve(store.home, port, dagster_port, announce)
+
+
+@app.command()
+def fetch(
+    sources: Annotated[list[str] | None, typer.Argument(help="aemet, siar, nasa-power, pvgis or cams.")] = None,
+    station: Annotated[list[str] | None, typer.Option(help="A station's id. May be repeated.")] = None,
+    data: Annotated[list[str] | None, typer.Option(help="daily, monthly, hourly, half-hourly or radiation.")] = None,
+    start: Day = None,
+    end: Day = None,
+    home: HomeOption = None,
+) -> None:
+    """Download into the inbox. Options override the settings' [[fetch]] blocks."""
+    from solarlake.cli.output import say
+    from solarlake.warehouse.fetch import download
+    from solarlake.warehouse.progress import showing
+    from solarlake.warehouse.settings import Fetch, load_settings
+    from solarlake.warehouse.store.home import Home
+
+    found = Home.find(home)
+    if unknown := set(sources or []) - download.PROVIDERS.keys():
+        raise WrongCall(f"Cannot fetch from {min(unknown)!r}. Use {', '.join(download.PROVIDERS)}.")
+    blocks = [each for each in load_settings(found.settings).fetch if not sources or each.source in sources]
+    blocks += [Fetch.model_validate({"source": name}) for name in set(sources or []) - {each.source for each in blocks}]
+    if not blocks:
+        raise WrongCall("Name a source, or add a [[fetch]] block to solarlake.toml.")
+    given = {"stations": station, "data": data, "start": start and start.date(), "end": end and end.date()}
+    with showing():
+        fetched = download.fetch(
+            found, [each.model_copy(update={k: v for k, v in given.items() if v}) for each in blocks]
+        )
+    for error in fetched.errors:
+        say(f"Error: {error}")
+    print(f"{len(fetched.files)} new or changed files are in {found.inbox}. `solarlake run` takes them in.")
+    raise typer.Exit(1 if fetched.errors else 0)
+
+
+@app.command()
+def verify(home: HomeOption = None) -> None:
+    """Check the kept inputs and the tables against their hashes."""
+    from solarlake.cli.output import say
+    from solarlake.warehouse.progress import showing
+    from solarlake.warehouse.store.home import Home
+    from solarlake.warehouse.store.store import writing
+    from solarlake.warehouse.store.verify import damage
+
+    with showing(), writing(Home.find(home)) as store:
+        checked, problems = damage(store)
+    for problem in problems:
+        say(problem)
+    print(f"{checked:,} files checked, {len(problems)} damaged.")
+    raise typer.Exit(1 if problems else 0)
+
+
+@app.command()
+def rebuild(home: HomeOption = None) -> None:
+    """Derive everything again from the kept inputs, the journal and the settings."""
+    from solarlake.api import homes
+    from solarlake.warehouse.progress import showing
+
+    with showing():
+        homes.rebuild(home)
+    print("Rebuilt.")

@@ -1,0 +1,83 @@
+"""What `status` prints."""
+
+from dataclasses import fields
+
+import polars as pl
+
+from solarlake.api.homes import Batch
+from solarlake.cli.output import batch_lines, print_table, printable
+from solarlake.quality.freshness import stale_sources
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.store import Store
+
+_LINES = 8
+_VISITS = 10
+
+
+def print_status(home: Home) -> None:
+    store = Store(home)
+    if "batches" not in store.manifest.tables:
+        print(f"{home.root} holds nothing yet. Put files in its inbox/ and run `solarlake run`.")
+        return
+    batches = store.read("batches")
+    published = batches.filter(status="published").drop_nulls("source")
+    print(
+        f"{home.root}: {store.table('_files').rows:,} files, {published['station_id'].n_unique():,} stations with data"
+    )
+    if published.height:
+        print()
+        by_source = published.group_by("source").agg(
+            pl.col("station_id").n_unique().alias("stations"),
+            pl.col("rows").sum(),
+            pl.col("first_date").min().alias("from"),
+            pl.col("last_date").max().alias("to"),
+        )
+        print_table(by_source.sort("source"))
+
+    for sentence in stale_sources(store):
+        print(f"\n{sentence}")
+
+    # A file that has since been replaced at its path needs no more attention.
+    latest = (pl.col("ingest_order") == pl.col("ingest_order").max().over("path")) | (pl.col("status") == "waiting")
+    open_ones = batches.filter(latest, pl.col("status") != "published").sort("status", maintain_order=True)
+    counts = ", ".join(f"{n} {status}" for status, n in open_ones["status"].value_counts().sort("status").rows())
+    print(f"\nBatches not published: {counts}" if counts else "\nNo batch is blocked, waiting or rejected.")
+    for line in batch_lines([Batch(*row) for row in open_ones.select(f.name for f in fields(Batch)).rows()], _LINES):
+        print(f"  {line}")
+    if "findings" in store.manifest.tables:
+        _print_findings(store)
+
+
+def _print_findings(store: Store) -> None:
+    """A line a station, with its largest fault first. Those still measuring, and still faulty, lead."""
+    size = pl.coalesce(
+        pl.format("{} min", pl.col("shift_minutes").round().cast(pl.Int32)),
+        pl.format("{} %", pl.col("size_pct").round().cast(pl.Int32)),
+    )
+    until = pl.when("ongoing").then(pl.lit("")).otherwise(pl.format(" to {}", "end_date"))
+    what = pl.format("{} {} in {} from {}{}", "kind", size, "variable", "start_date", until)
+    stations = (
+        store.read("findings")
+        .join(store.read("stations"), on="station_id")
+        .sort("ongoing", pl.col("size_pct").abs(), descending=True)
+        .group_by("station_id", "name", maintain_order=True)
+        .agg(pl.col("ongoing").any(), pl.col("end_date").max().dt.year(), what=what.first(), more=pl.len() - 1)
+        .sort("end_date", descending=True, maintain_order=True)
+    )
+    if stations.is_empty():
+        print("\nNo faults found in any station's record.")
+    for ongoing, title in (
+        (True, "Need a visit (faulty at the end of their record)"),
+        (False, "Faults that have ended"),
+    ):
+        some, most = stations.filter(ongoing=ongoing), _VISITS if ongoing else _VISITS // 2
+        if some.height:
+            print(f"\n{title}: {some.height}")
+        for row in some.head(most).iter_rows(named=True):
+            name = "" if row["name"] == row["station_id"] else f" {row['name'][:24]}"
+            more = f" (and {row['more']} more)" if row["more"] else ""
+            print(printable(f"  {row['station_id']}{name}: {row['what']}{more}"))
+        if some.height > most:
+            print(f"  … and {some.height - most} more stations.")
+    if stations.height:
+        print('\nThe evidence: solarlake sql "SELECT station_id, start_date, evidence FROM findings"')

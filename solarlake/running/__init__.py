@@ -1,0 +1,1 @@
+"""Running the Dagster job: once in this process, or as a service."""

@@ -1,0 +1,119 @@
+"""The dashboards, Dagster's web UI and its daemon, on loopback, started and stopped together."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from http import HTTPStatus
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from typing import BinaryIO
+
+from solarlake.running.instance import prepare_instance
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.store.home import Home
+
+HOST = "127.0.0.1"
+LOG_BYTES = 10_000_000
+_START_S, _STOP_S = 180, 20
+
+
+class _Pages(SimpleHTTPRequestHandler):
+    def send_head(self) -> BinaryIO | None:
+        # A web page elsewhere can point its own name at this machine. It cannot send ours.
+        if self.headers.get("Host", "").partition(":")[0] not in (HOST, "localhost"):
+            self.send_error(HTTPStatus.FORBIDDEN, "Open this at 127.0.0.1 or localhost")
+        elif not os.path.exists(os.path.join(self.directory, "index.html")):  # noqa: PTH110, PTH118
+            self.send_error(HTTPStatus.SERVICE_UNAVAILABLE, "The first run has not ended yet. Reload in a minute")
+        else:
+            return super().send_head()
+        return None
+
+    def end_headers(self) -> None:
+        self.send_header("Cache-Control", "no-cache")
+        super().end_headers()
+
+    def log_message(self, format: str, *args: object) -> None:
+        pass
+
+
+def _free_port(port: int, option: str) -> int:
+    try:
+        with socket.create_server((HOST, port)) as probe:
+            return int(probe.getsockname()[1])
+    except OSError as error:
+        raise SolarlakeError(f"Port {port} cannot be used ({error.strerror}). Choose another with {option}.") from None
+
+
+def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str], None]) -> None:
+    """Until SIGINT, SIGTERM or SIGHUP. Port 0 is any free one."""
+    prepare_instance(home)
+    home.inbox.mkdir(exist_ok=True)
+    stop, log = threading.Event(), home.dagster / "service.log"
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stop.set())
+    pages = ThreadingHTTPServer((HOST, _free_port(port, "--port")), partial(_Pages, directory=str(home.site)))
+    dagster_port = _free_port(dagster_port, "--dagster-port")
+    command = [sys.executable, "-m", "dagster", "dev", "-m", "solarlake.definitions", "--log-level", "warning"]
+    environment = os.environ | {"DAGSTER_HOME": str(home.dagster), "SOLARLAKE_HOME": str(home.root)}
+    with pages, log.open("ab") as output:
+        threading.Thread(target=pages.serve_forever, daemon=True).start()
+        dagster = subprocess.Popen(
+            [*command, "-h", HOST, "-p", str(dagster_port)],
+            cwd=home.dagster,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+        )
+        try:
+            deadline, ready = time.monotonic() + _START_S, False
+            while not stop.wait(0.3):
+                _turn_over(log)
+                if dagster.poll() is not None and not stop.wait(1):
+                    raise SolarlakeError(f"Dagster stopped by itself. See {log}.")
+                if not ready and (ready := _answers(dagster_port)):
+                    on_ready(f"http://{HOST}:{pages.server_port}/", f"http://{HOST}:{dagster_port}/")
+                if not ready and time.monotonic() > deadline:
+                    raise SolarlakeError(f"Dagster did not start in {_START_S} s. See {log}.")
+        finally:
+            pages.shutdown()
+            _stop(dagster)
+
+
+def _turn_over(log: Path) -> None:
+    """Copy a long log aside, and empty it. Dagster appends, so it goes on from the top."""
+    with suppress(OSError):
+        if log.stat().st_size > LOG_BYTES:
+            with suppress(OSError):  # on a full disk, emptying it matters more
+                shutil.copyfile(log, log.with_suffix(".old.log"))
+            os.truncate(log, 0)
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+def _stop(dagster: subprocess.Popen[bytes]) -> None:
+    """Ask, and then end whatever is left of its family. A run that is cut short loses nothing."""
+    import psutil
+
+    family = []
+    with suppress(psutil.Error):
+        family = psutil.Process(dagster.pid).children(recursive=True)
+    dagster.send_signal(signal.SIGINT)
+    with suppress(subprocess.TimeoutExpired):
+        dagster.wait(_STOP_S)
+    dagster.kill()
+    for process in psutil.wait_procs(family, timeout=3)[1]:
+        with suppress(psutil.Error):
+            process.kill()
+    dagster.wait()

@@ -1,1 +1,0 @@
-"""Fits and estimates on frames."""

@@ -1,0 +1,103 @@
+"""DNI by month, by the classic and the recommended method, for every source with twelve normals of global."""
+
+import numpy as np
+import polars as pl
+from solarlake.warehouse.arrays import MONTH_DAYS, Floats
+from solarlake.warehouse.derive.datasets import DATASET
+from solarlake.warehouse.derive.engine import Inputs, model
+from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.solar import classic, recommended
+
+_READS = ["monthly_normals", "stations"]
+_USUAL_SENSOR = {"siar": "silicon", "aemet": "A", "station": "B"}
+#: Taken for a provider's normals that do not say how many years they stand on.
+_UNSTATED_YEARS = 5
+
+
+def full_years(inputs: Inputs) -> tuple[pl.DataFrame, Floats, Floats]:
+    """The normals of global that make a whole year, in order; each year's latitude; its twelve values."""
+    normals = (
+        inputs.read("monthly_normals")
+        .drop_nulls("ghi_kwh_m2_day")
+        .filter(pl.len().over(DATASET) == 12)
+        .join(inputs.read("stations"), on="station_id", validate="m:1")
+        .sort(*DATASET, "month")
+    )
+    return normals, normals["latitude"].to_numpy()[::12], normals["ghi_kwh_m2_day"].to_numpy().reshape(-1, 12)
+
+
+def _split(normals: pl.DataFrame, days: classic.MeanDays, method: str, name: str) -> pl.DataFrame:
+    columns = {"toa_kwh_m2_day": days.toa_kwh_m2, "kt": days.kt, "kd": days.kd, "dni_kwh_m2_day": days.dni_kwh_m2}
+    labels = {"method": pl.lit(method), "scale": pl.lit("month"), "model": pl.lit(name)}
+    return normals.with_columns(**labels, **{column: values.ravel() for column, values in columns.items()})
+
+
+@model("monthly_dni", reads=[*_READS, "_modelled_normals"])
+def monthly_dni(inputs: Inputs) -> pl.DataFrame:
+    """Modelled: one row per station, source, method and calendar month, with the mean day split into its parts.
+
+    scale: The step at which global was split: hour, day or month.
+    ghi_kwh_m2_day: The normal of global horizontal irradiation that the method starts from, kWh/m² a day.
+    kd: Modelled diffuse fraction: diffuse over global.
+    dhi_kwh_m2_day: Modelled diffuse horizontal irradiation, kWh/m² a day.
+    bhi_kwh_m2_day: Modelled beam on the horizontal (global less diffuse), kWh/m² a day.
+    dni_kwh_m2_day: Modelled direct normal irradiation, kWh/m² a day.
+    """
+    normals, latitude, values = full_years(inputs)
+    ghi, finer = pl.col("ghi_kwh_m2_day"), pl.col("basis") == "months"
+    by_month = _split(normals, recommended.monthly(latitude, values), "recommended", recommended.MODELS["month"])
+    finest = (
+        by_month.join(inputs.read("_modelled_normals"), on=[*DATASET, "month"], how="left")
+        .with_columns(
+            scale=pl.coalesce(pl.when(finer).then("scale_right"), "scale"),
+            kd=pl.coalesce(pl.when(finer).then("fine_kd"), "kd"),
+            dni_kwh_m2_day=pl.coalesce(pl.when(finer).then(ghi * pl.col("dni_over_ghi")), "dni_kwh_m2_day"),
+        )
+        .with_columns(model=pl.col("scale").replace(recommended.MODELS))
+    )
+    both = pl.concat([_split(normals, classic.mean_days(latitude, values), "classic", "page"), finest], how="diagonal")
+    return both.sort(*DATASET, "method", "month").select(
+        *DATASET,
+        *("method", "month", "scale", "model", ghi, "toa_kwh_m2_day", "kt", "kd"),
+        dhi_kwh_m2_day=ghi * pl.col("kd"),
+        bhi_kwh_m2_day=ghi * (1 - pl.col("kd")),
+        dni_kwh_m2_day="dni_kwh_m2_day",
+    )
+
+
+@model("_dni_intervals", reads=[*_READS, "_modelled_normals", "monthly_dni"], settings=["station"])
+def dni_intervals(inputs: Inputs) -> pl.DataFrame:
+    """One row per station, source and product: how sure its recommended annual DNI is."""
+    normals, latitude, ghi = full_years(inputs)
+    classes = {each.id: each.sensor for each in inputs.settings.station if each.sensor}
+    stated = pl.when(pl.col("source").is_in(GROUND)).then(pl.col("station_id").replace_strict(classes, default=None))
+    sensor = pl.coalesce(stated, pl.col("source").replace_strict(_USUAL_SENSOR, default="satellite"))
+    period = (pl.col("period_end") - pl.col("period_start")).dt.total_days() / 365.25
+    years = pl.coalesce("years", pl.when(pl.col("source").is_in(GROUND)).then(period), _UNSTATED_YEARS).clip(1)
+    spreads = inputs.read("_modelled_normals").select(*DATASET, "year_pct").unique()
+    each = (
+        normals.group_by(DATASET, maintain_order=True)
+        .agg(pl.col("longitude", "period_start", "period_end").first(), pl.col("years").mean())
+        .join(spreads, on=DATASET, how="left", maintain_order="left")
+        .with_columns(years=years, sensor_pct=sensor.replace_strict(recommended.SENSOR_PCT, return_dtype=pl.Float64))
+    )
+    longitude, *rest = each["longitude", "sensor_pct", "years", "year_pct"].to_numpy().T
+    months = inputs.read("monthly_dni").filter(method="recommended").sort(*DATASET, "month")
+    dni = (months["dni_kwh_m2_day"].to_numpy().reshape(-1, 12) * MONTH_DAYS).sum(axis=1)
+    levels = recommended.uncertainty(latitude, longitude, ghi, *rest).levels(dni)
+    return each.select(DATASET).hstack(pl.DataFrame(levels).select(pl.all().round(6)))
+
+
+@model("dni_profile", reads=_READS)
+def dni_profile(inputs: Inputs) -> pl.DataFrame:
+    """Modelled: one row per station, source, calendar month and whole solar hour of the classic method's mean day.
+
+    solar_hour: True solar time, 0 to 23.
+    dni_w_m2: Modelled direct normal irradiance at that hour, W/m².
+    """
+    normals, latitude, ghi = full_years(inputs)
+    keys = normals.select(*DATASET, pl.lit("classic").alias("method"), "month")
+    return keys[np.repeat(np.arange(keys.height), 24)].with_columns(
+        solar_hour=pl.Series(np.tile(np.arange(24), keys.height), dtype=pl.Int32),
+        dni_w_m2=pl.Series(classic.mean_days(latitude, ghi).dni_w_m2.ravel()),
+    )

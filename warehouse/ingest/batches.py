@@ -1,0 +1,136 @@
+"""What became of every file: the table `batches`, which decides what is published."""
+
+import polars as pl
+from solarlake.warehouse.derive.engine import describe
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.series import SOURCES
+from solarlake.warehouse.store.journal import UNKEPT, Holdings
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.store import Store
+
+ENTRY = describe(
+    "batches",
+    """One row per station and source in each held file. A list of stations, or a refused file, has one row.
+
+    path: Where the file was found; inside the home for the inbox, and going on into an archive.
+    format: The layout that was recognised.
+    status: published; blocked by the gate; waiting for the station's position; or rejected as unreadable.
+    message: The cause and the mend; for a published batch, notes such as its unreadable rows.
+    rows: Rows read that have a value.
+    first_date: The day of its first value, where values are dated.
+    last_date: The day of its last value, where values are dated.
+    release_reason: Why a user released the batch after the gate had blocked it.
+    ingest_order: Where files overlap, the higher one wins.
+    """,
+)
+
+
+def update_batches(store: Store) -> None:
+    """Bring `batches` and `_passed` up to date. A batch with no verdict on today's data does not pass."""
+    for source in SOURCES:
+        profile = store.table(f"_profile_{source}")
+        staged = profile.upstream == store.keys(["_placements"])
+        if not (staged and store.is_current(f"_verdicts_{source}", verdict_key(store, source))):
+            asset = f"staged_{source.replace('-', '_')}"
+            raise SolarlakeError(f"The gate has not seen the latest {source} data. Materialise {asset} with its check.")
+    holdings = Holdings(store.manifest.journal)
+    releases = [(held.sha256, *release) for held in holdings.held.values() for release in held.releases.items()]
+    upstream = store.keys(["_placements", *(f"_verdicts_{source}" for source in SOURCES)])
+    key = key_of(upstream, releases)
+    if store.is_current("batches", key):
+        return
+
+    series = (
+        store.read("_series")
+        .group_by("file", "member")
+        .agg(
+            is_grid=pl.col("grid_height_deg").is_not_null().any(),
+            is_nameless=pl.all_horizontal(pl.col("station_id", "latitude", "grid_height_deg").is_null()).any(),
+        )
+    )
+    members = store.read("_members").join(store.read("_files"), on="file", validate="m:1")
+    members = members.join(series, on=["file", "member"], how="left")
+    verdicts = pl.concat(store.read(f"_verdicts_{source}") for source in SOURCES)
+    judged = _released(_of_stations(store).join(verdicts, on=[*BATCH, "source"], how="left"), releases)
+    status = pl.col("status")
+    batches = members.join(judged.drop("sha256"), on=["file", "member"], how="left").with_columns(
+        status=pl.when(pl.col("refusal").is_not_null())
+        .then(pl.lit("rejected"))
+        .when(~pl.col("has_position") | pl.col("is_nameless"))
+        .then(pl.lit("waiting"))
+        .when(pl.col("cause").is_not_null() & pl.col("release_reason").is_null())
+        .then(pl.lit("blocked"))
+        .otherwise(pl.lit("published")),
+    )
+    store.put("_passed", key, batches.filter(status == "published").select(*BATCH, "source"), upstream)
+
+    cause = (
+        pl.when(status == "rejected")
+        .then(pl.col("refusal").str.slice(0, 1).str.to_uppercase() + pl.col("refusal").str.slice(1))
+        .when("is_nameless")
+        .then(_NAMELESS)
+        .when(status == "waiting")
+        .then(_WAITING)
+        .when(pl.col("release_reason").is_not_null())
+        .then("Released, though the gate said: " + pl.col("cause"))
+        .when(pl.col("station_id").is_null() & pl.col("is_grid"))
+        .then(pl.lit("No station lies in this grid yet. It will attach to any that does."))
+        .otherwise("cause")
+    )
+    public = batches.sort("order", "member", "station_id", "source").select(
+        "path",
+        pl.when(~pl.col("sha256").str.starts_with(UNKEPT)).then("sha256"),
+        "format",
+        "station_id",
+        "source",
+        "status",
+        pl.concat_str(cause, "notes", separator=" ", ignore_nulls=True).replace("", None).alias("message"),
+        "rows",
+        "first_date",
+        "last_date",
+        "release_reason",
+        ingest_order="order",
+    )
+    store.put("batches", key, public, upstream)
+
+
+_NAMELESS = pl.format(
+    "The file does not name its station. Add this to solarlake.toml, and the batch goes on by itself:\n\n"
+    '[[layout]]\nfiles = "{}"\nstation = "..."  # a known station, or one placed by a [[station]] block',
+    pl.col("path").str.extract("([^/]*)$"),
+)
+_WAITING = pl.format(
+    'Station {} has no position. Add {}a table with station,name,latitude,longitude, or a [[station]] with id = "{}", '
+    "latitude and longitude in solarlake.toml. The batch then goes on by itself.",
+    "station_id",
+    pl.col("source").replace_strict({"siar": "SIAR's station list, ", "aemet": "AEMET's inventory, "}, default=""),
+    "station_id",
+)
+
+
+def _of_stations(store: Store) -> pl.DataFrame:
+    dated = pl.col("kind") == "dated"
+    return (
+        store.read("_placements")
+        .group_by(*BATCH, "source", "sha256")
+        .agg(
+            pl.col("rows").sum(),
+            has_position=pl.col("latitude").is_not_null().all(),
+            first_date=pl.col("first").filter(dated).min().dt.date(),
+            last_date=(pl.col("last").filter(dated).max() - pl.duration(seconds=1)).dt.date(),
+        )
+    )
+
+
+def _released(judged: pl.DataFrame, releases: list[tuple[str, str | None, str]]) -> pl.DataFrame:
+    reasons = pl.DataFrame(releases, schema=dict.fromkeys(("sha256", "station_id", "reason"), pl.String), orient="row")
+    return judged.join(reasons, on=["sha256", "station_id"], how="left").with_columns(
+        release_reason=pl.when(pl.col("cause").is_not_null()).then("reason")
+    )
+
+
+BATCH = ["file", "member", "station_id"]
+
+
+def verdict_key(store: Store, source: str) -> str:
+    return key_of(store.table(f"_profile_{source}").key, store.settings.gate)

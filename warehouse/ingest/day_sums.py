@@ -1,0 +1,54 @@
+"""Each day's sums of the unflagged intervals, taken while the rows are at hand. sql/daily.sql makes totals of them.
+
+A day is never split between slices, so its sums have the same digits whichever run takes them.
+"""
+
+import numpy as np
+import polars as pl
+from solarlake.warehouse.arrays import Floats
+from solarlake.warehouse.frames import conform
+from solarlake.warehouse.ingest.rows import Rows
+from solarlake.warehouse.store.flag_bits import Flags
+
+_SUMMED, _OF_BEAM = ("ghi", "dhi", "dni", "sunshine"), ("dni", "sunshine")
+
+#: Irradiation is in Wh/m². A share is how much of the day the summed intervals stand for: of its
+#: extraterrestrial energy, or of a clear day's beam, which is flatter.
+DAY_SUMS: dict[str, pl.DataType] = {
+    "station_id": pl.String(),
+    "stream": pl.Int32(),
+    "date": pl.Date(),
+    **dict.fromkeys(("toa_w_m2", "sunlit"), pl.Float32()),
+    **dict.fromkeys(_SUMMED, pl.Float64()),
+    **{f"{variable}_share": pl.Float64() for variable in _SUMMED},
+    **{f"{variable}_beam_share": pl.Float64() for variable in _OF_BEAM},
+}
+
+
+def day_sums(rows: Rows, flags: dict[str, Flags]) -> pl.DataFrame:
+    """For intervals in order of stream and time."""
+    whole = rows.sun_of_days
+    columns = {"toa_w_m2": whole.toa_w_m2, "sunlit": whole.sunlit}
+    for variable in flags.keys() & _SUMMED:
+        sound = flags[variable].has_value & (flags[variable].failed == 0)
+        sound_h, value = rows.hours * sound, np.fmax(rows.values[variable], 0)  # an offset at night is no energy
+        counted = rows.by_day(sound_h)
+        share = _share(rows.by_day(rows.toa_w_m2 * sound_h), whole.toa_w_m2, counted)
+        sums = {variable: rows.by_day(value * (sound if variable == "sunshine" else sound_h))}
+        sums[f"{variable}_share"] = share
+        if variable in _OF_BEAM:
+            lit_share = _share(rows.by_day(rows.sun.sunlit * sound_h), whole.sunlit, counted)
+            sums[f"{variable}_beam_share"] = 0.6 * share + 0.4 * lit_share
+        columns |= {name: np.where(counted > 0, each, np.nan) for name, each in sums.items()}
+    owners = rows.placement[rows.days]
+    keys = {"station_id": rows.placements["station_id"][owners], "stream": rows.placements["number"][owners]}
+    return conform(pl.DataFrame(keys | {"date": rows.date[rows.days]} | columns, nan_to_null=True), DAY_SUMS)
+
+
+def _share(part_h: Floats, day_mean: Floats, counted_h: Floats) -> Floats:
+    """In the polar night, every hour counts alike.
+
+    So it does on a complete day. Where the sun grazes the horizon, its drift within the day would show as a gap.
+    """
+    by_sun = (day_mean > 0) & (np.abs(counted_h - 24) > 1e-6)
+    return np.asarray(np.divide(part_h, day_mean, out=counted_h.copy(), where=by_sun) / 24)

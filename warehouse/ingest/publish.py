@@ -1,0 +1,122 @@
+"""Publishing: the batches that passed, merged and flagged, station by station.
+
+A stream is one station's values from one source and product, of one kind and step, on one plane.
+`_streams` says what each is, `_values` holds their rows, and `_day_sums` adds up those shorter than a day.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+import polars as pl
+from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.frames import conform
+from solarlake.warehouse.ingest.batches import BATCH, update_batches
+from solarlake.warehouse.ingest.day_sums import DAY_SUMS, day_sums
+from solarlake.warehouse.ingest.merge import merged
+from solarlake.warehouse.ingest.rows import Rows
+from solarlake.warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
+from solarlake.warehouse.ingest.stations import series_with_position
+from solarlake.warehouse.series import DEVIATIONS, GROUND, VARIABLES
+from solarlake.warehouse.settings import Exclusion
+from solarlake.warehouse.store.flag_bits import Flags
+from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.manifest import Part
+from solarlake.warehouse.store.parts import write_part, write_series_part
+from solarlake.warehouse.store.store import Store
+from solarlake.warehouse.workers import grouped, run_each
+
+#: Given rows and the exclusions that concern their stations, returns the flags of each variable.
+Flagger = Callable[[Rows, Sequence[Exclusion]], dict[str, Flags]]
+
+_STREAM = ["source", "product", "kind", "step", "tilt_deg", "azimuth_deg", "mounting"]
+_SEARCHED_BY = ["station_id", "stream", "start", "end", "date"]
+_MEASURES = dict.fromkeys((*VARIABLES, *DEVIATIONS, "years"), pl.Float64())
+_MASKS = {f"{variable}_{mask}": pl.UInt16() for variable in VARIABLES for mask in ("failed", "tested")}
+
+
+def publish(store: Store, flagger: Flagger) -> None:
+    update_batches(store)
+    placements = (
+        series_with_position(store)
+        .join(store.read("_passed"), on=[*BATCH, "source"], how="semi")
+        .with_columns(stream=pl.struct("station_id", *_STREAM).rank("dense").cast(pl.Int64))
+        # Where they overlap, the nearer point wins, and then the later file.
+        .sort("stream", -pl.col("distance_km").fill_null(0), "order", "member", "series")
+        .with_columns(
+            number=(pl.col("stream") - pl.col("stream").min().over("station_id")).cast(pl.Int32),
+            is_ground=pl.col("source").is_in(GROUND),
+            is_dated=pl.col("kind") == "dated",
+        )
+    )
+    stations = placements.group_by("station_id", maintain_order=True).agg(
+        pl.concat_str("staged", "key").str.join(), pl.col("rows").sum()
+    )
+    exclusions = store.settings.exclude
+    if unknown := {each.station for each in exclusions} - store.table("stations").owner_keys.keys():
+        raise SolarlakeError(
+            f"An [[exclude]] in solarlake.toml names {min(unknown)!r}, which is no station. Mend its id."
+        )
+    keys = {
+        station: key_of(content, [each for each in exclusions if each.station == station])
+        for station, content, _ in stations.rows()
+    }
+    upstream = store.keys(["_passed"])
+
+    def of(stale: list[str]) -> pl.DataFrame:
+        return placements.filter(pl.col("station_id").is_in(pl.Series(stale, dtype=pl.String).implode()))
+
+    sums: list[Part | pl.DataFrame] = [pl.DataFrame(schema=DAY_SUMS)]
+
+    def values(stale: list[str]) -> Iterator[Part]:
+        sizes = dict(stations.select("station_id", "rows").rows())
+        groups = grouped({station: sizes[station] for station in stale}, SLICE_ROWS)
+        tasks = [task for group in groups for task in sliced(of(group))]
+        for part, summed in run_each(store, partial(_publish_slice, flagger), tasks, "Flagging values"):
+            sums.extend(summed)
+            yield part
+
+    def streams(stale: list[str]) -> list[pl.DataFrame]:
+        found = of(stale).select("station_id", pl.col("number").alias("stream"), *_STREAM)
+        return [found.unique().sort("station_id", "stream")]
+
+    store.update("_values", keys, values, upstream=upstream)
+    store.update("_day_sums", keys, lambda _: sums, upstream=upstream)
+    store.update("_streams", keys, streams, upstream=upstream)
+
+
+def _publish_slice(flagger: Flagger, store: Store, task: Slice) -> tuple[Part, list[Part]]:
+    """A part of `_values`, and one of `_day_sums` if the rows are intervals."""
+    placements = task.placements
+    frame = merged(load(store, task), placements["stream"].to_numpy(), task.is_interval)
+    rows = Rows(task.own(frame), placements, task.is_interval, within="stream")
+    flags = flagger(rows, [each for each in store.settings.exclude if each.station in placements["station_id"]])
+    sums = [write_part(store.home, day_sums(rows, flags), "station_id")] if task.is_interval else []
+    return write_series_part(store.home, _values(rows, flags), "station_id", _SEARCHED_BY), sums
+
+
+def _values(rows: Rows, flags: dict[str, Flags]) -> pl.DataFrame:
+    frame, placements, sun = rows.frame, rows.placements, rows.sun
+    masks = [
+        pl.Series(f"{variable}_{name}", mask).scatter(np.flatnonzero(~own.has_value), None)
+        for variable, own in flags.items()
+        for name, mask in (("failed", own.failed), ("tested", own.tested))
+    ]
+    of_sun = {"toa_w_m2": rows.toa_w_m2, "sunlit": sun.sunlit, "cos_zenith": sun.cos_zenith}
+    of_sun["solar_hour"] = 12 + sun.hour_angle * (12 / math.pi)
+    others = pl.Series("other_sha256", dtype=pl.String).clear(len(rows))
+    if "others" in frame:
+        hashes = pl.element().replace_strict(dict(enumerate(placements["sha256"])), return_dtype=pl.String)
+        others = frame["others"].list.eval(hashes).list.sort().list.join(",").replace("", None).alias(others.name)
+    return pl.DataFrame(
+        [
+            rows.named(placements["station_id"]),
+            pl.Series("stream", rows.about(placements["number"])),
+            *(frame[name] for name in ("start", "end", "date")),
+            *conform(frame.hstack(masks), _MEASURES | _MASKS),
+            *(pl.Series(name, values.astype(np.float32)) for name, values in of_sun.items()),
+            rows.named(placements["sha256"]),
+            others,
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Text, cells, numerals, stamps, clocks and archives. Nothing here knows a provider."""

@@ -1,0 +1,144 @@
+"""From stamps on a station's clock to explicit intervals."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import polars as pl
+from solarlake.warehouse.arrays import spans
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.series import Step
+from solarlake.warehouse.settings import Label, fixed_offset
+
+_BEFORE: dict[Label, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
+_HOUR_US, _DAY_US = 3_600_000_000, 86_400_000_000
+_SETTLED_ROWS = 12  # equal gaps in a row that show a logger's step to have changed
+
+
+@dataclass(frozen=True)
+class Intervals:
+    frame: pl.DataFrame  # start and end, null where the stamp is
+    step: Step
+    solar_clock: bool
+
+    def check_step(self, has_totals: bool, notes: list[str]) -> None:
+        """A change of step and evenly missing rows look alike. For means that is harmless; for totals it is not."""
+        length = pl.col("end") - pl.col("start")
+        changes = self.frame.filter(length != length.drop_nulls().first())["start"]
+        if self.step == "interval" and len(changes):
+            if has_totals:
+                raise Refused(
+                    f"its step changes at {changes[0]} UTC, or rows are missing evenly from there, so its totals could "
+                    "be misread. If rows are missing, give step_minutes in a [[layout]]; else split the file there."
+                )
+            notes.append(f"Its step changes at {changes[0]} UTC. If rows are missing instead, set step_minutes.")
+
+
+def intervals(stamps: pl.DataFrame, clock: str | None, label: Label, step: timedelta | None = None) -> Intervals:
+    """Intervals for `stamp`. A stamp's own `offset` counts before `clock`; the step is inferred if None."""
+    if "offset" not in stamps:
+        stamps = stamps.with_columns(offset=pl.lit(None, pl.Int32))
+    local = stamps["stamp"]
+    if local.null_count() == len(local):
+        return Intervals(pl.DataFrame({"start": local, "end": local}), "interval", solar_clock=False)
+    utc = _to_utc(stamps, clock, label)
+    if step:
+        gaps, length = None, step // timedelta(microseconds=1)
+    else:
+        gaps = _gaps(utc)
+        length = _usual_gap(gaps["gap"].drop_nulls())
+    if length >= 23 * _HOUR_US:
+        return _calendar_intervals(local, utc, label, length, clock == "solar")
+    lengths = pl.lit(length) if gaps is None else _local_steps(utc, gaps, length)
+    start = pl.lit(utc) - (lengths * _BEFORE[label]).cast(pl.Int64).cast(pl.Duration("us"))
+    frame = pl.select(start=start).with_columns(end=pl.col("start") + lengths.cast(pl.Duration("us")))
+    return Intervals(frame, "interval", clock == "solar" and _lacks_offsets(stamps))
+
+
+def _lacks_offsets(stamps: pl.DataFrame) -> bool:
+    return bool((stamps["offset"].is_null() & stamps["stamp"].is_not_null()).any())
+
+
+def _to_utc(stamps: pl.DataFrame, clock: str | None, label: Label) -> pl.Series:
+    local = stamps["stamp"]
+    stated = local - (stamps["offset"].cast(pl.Int64) * 60_000_000).cast(pl.Duration("us"))
+    if not _lacks_offsets(stamps):
+        return stated
+    if clock is None:
+        raise Refused(
+            "its times do not say their clock. Write them with an offset (2024-06-01T12:00+02:00), "
+            'or add a [[layout]] for this file with clock = "UTC", "UTC+1", "Europe/Madrid" or "solar".'
+        )
+    offset = timedelta(0) if clock == "solar" else fixed_offset(clock)
+    utc = local - offset if offset is not None else _from_civil(local, clock, label)
+    return utc if stated.null_count() == len(stated) else stated.fill_null(utc)
+
+
+def _from_civil(local: pl.Series, zone: str, label: Label) -> pl.Series:
+    """UTC for a clock that keeps daylight saving. The hour that autumn repeats is told by row order."""
+    if (local.diff().dt.total_seconds().sign().sum() or 0) < 0:
+        return _from_civil(local.reverse(), zone, label).reverse()
+
+    def utc(stamp: pl.Expr, ambiguous: str) -> pl.Expr:
+        zoned = stamp.dt.replace_time_zone(zone, ambiguous=pl.lit(ambiguous), non_existent="null")
+        return zoned.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+
+    stamp, tick = pl.col("stamp"), pl.duration(seconds=1)
+    frame = local.to_frame("stamp").with_columns(early=utc(stamp, "earliest"), late=utc(stamp, "latest"))
+    night = [stamp.dt.date(), pl.col("early") != pl.col("late")]
+    went_back = (stamp < stamp.cum_max()).over(night)
+    again = ~stamp.is_first_distinct() | (went_back & ~stamp.is_duplicated())
+    found = pl.when(again).then("late").otherwise("early")
+    if label == "end":  # an interval may end at 02:00 on the very instant that the clock leaps to 03:00
+        leap = utc(stamp - tick, "earliest") + tick
+        found = pl.coalesce(found, pl.when(~leap.is_in(found.implode())).then(leap))
+    return frame.select(found).to_series()
+
+
+def _gaps(utc: pl.Series) -> pl.DataFrame:
+    """The distinct stamps in order, each with the microseconds since the one before."""
+    stamps = utc.drop_nulls().alias("stamp")
+    gaps = stamps.to_physical().diff().alias("gap")
+    if not (gaps > 0).all():
+        return _gaps(stamps.unique().sort())
+    return pl.DataFrame([stamps, gaps])
+
+
+def _usual_gap(gaps: pl.Series) -> int:
+    if gaps.is_empty():
+        raise Refused(
+            "it has a single time, so the length of its interval is unknown. "
+            "Give step_minutes in a [[layout]] for this file."
+        )
+    likely = gaps[len(gaps) // 2]
+    return int(likely if (gaps == likely).sum() > len(gaps) / 2 else gaps.mode().min())  # type: ignore[arg-type]
+
+
+def _local_steps(utc: pl.Series, gaps: pl.DataFrame, usual: int) -> pl.Expr:
+    """Each row's step, for a logger whose step was changed within the file."""
+    gap = pl.col("gap")
+    begin, end = spans((gaps["gap"] != usual).fill_null(False).to_numpy())
+    if (end - begin < _SETTLED_ROWS).all():
+        return pl.lit(usual)
+    settled = (pl.len().over(gap.rle_id()) >= _SETTLED_ROWS) & (gap <= max(usual, 3 * _HOUR_US))
+    steps = gaps.with_columns(pl.when(settled).then(gap).forward_fill().backward_fill().fill_null(usual))
+    return pl.lit(utc.to_frame("stamp").join(steps, on="stamp", how="left", maintain_order="left")["gap"])
+
+
+def _calendar_intervals(local: pl.Series, utc: pl.Series, label: Label, length: int, solar: bool) -> Intervals:
+    """Days and months follow the calendar of the file's own clock, however long each is."""
+    step: Step
+    if length <= 25 * _HOUR_US:
+        step, span = "day", "1d"
+    elif 28 * _DAY_US - _HOUR_US <= length <= 31 * _DAY_US + _HOUR_US:
+        step, span = "month", "1mo"
+    else:
+        raise Refused(
+            f"its times are mostly {length / _DAY_US:.3g} days apart, which is neither a day nor a month. "
+            "If rows are missing, give step_minutes in a [[layout]] for this file."
+        )
+    stamp = pl.lit(local)
+    start = {"start": stamp, "middle": stamp.dt.truncate(span), "end": stamp.dt.offset_by(f"-{span}")}[label]
+    if step == "month":  # a month may be said to end on its last day, or at the start of the next
+        start = (start + pl.duration(days=5 if label == "end" else 0)).dt.truncate(span)
+    ahead = pl.lit(local - utc)
+    return Intervals(pl.select(start=start - ahead, end=start.dt.offset_by(span) - ahead), step, solar)

@@ -1,0 +1,86 @@
+"""Numbers with either decimal mark, told from the column as a whole."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.parsing.cells import by_distinct
+
+ABSENT = ["", "-", "--", "---", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "#n/d", "nd", "s/d"]
+_GROUPED = {".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+$", ",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+$"}
+_PLAIN_COMMA = r"^-?[0-9]{1,15}(,[0-9][0-9]?)?$"  # with fewer than three decimals, it groups no thousands
+_OTHER = {".": ",", ",": "."}
+
+
+def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.Series | None]:
+    """The numbers, and a mask of the cells that hold something else (None if there are none)."""
+    numbers = cells.cast(pl.Float64, strict=False)
+    if numbers.null_count() == cells.null_count() and stand_as_read(numbers, decimal):
+        return numbers, None
+    if decimal != "." and cells.str.contains(_PLAIN_COMMA).all():
+        return cells.str.replace(",", ".", literal=True).cast(pl.Float64), None
+    numbers, unreadable = by_distinct(cells, partial(_untidy, decimal=decimal))
+    return numbers.alias(cells.name), unreadable.fill_null(False) if unreadable.any() else None
+
+
+def _untidy(cells: pl.Series, decimal: str | None) -> pl.DataFrame:
+    cells = cells.str.strip_chars().str.replace("−", "-", literal=True).str.replace(r"^(-?\d{1,3})\s(\d{3})\b", "$1$2")
+    numbers = _with_point(cells, decimal).cast(pl.Float64, strict=False)
+    finite = numbers.is_finite()
+    if not finite.all():
+        numbers = numbers.set(~finite.fill_null(True), None)
+    unreadable = numbers.is_null() & cells.is_not_null()
+    if unreadable.any():
+        unreadable &= ~cells.str.to_lowercase().is_in(ABSENT)
+    return pl.DataFrame({"number": numbers, "unreadable": unreadable})
+
+
+def grouping_implies(cells: pl.Series) -> str | None:
+    """The decimal mark of a column known to be in the thousands: where 17.600 cannot be 17.6."""
+    return next((_OTHER[mark] for mark, shape in _GROUPED.items() if cells.str.contains(shape).any()), None)
+
+
+def stand_as_read(numbers: pl.Series, decimal: str | None) -> bool:
+    """Whether numbers that all parsed with a decimal point need no second look at their text."""
+    values = numbers.to_numpy()
+    if decimal == "," or np.isfinite(values).sum() < len(values) - numbers.null_count():
+        return False
+    # Where all the large values are whole, the point may group thousands, as in 987 and 1.023.
+    large = values[(values >= 100) & (values < 1000)]
+    return decimal == "." or len(large) == 0 or bool((large != np.floor(large)).any())
+
+
+def _with_point(cells: pl.Series, decimal: str | None) -> pl.Series:
+    decimal = decimal or _decimal_mark(cells)
+    if decimal is None:
+        return cells.str.replace(",", ".", literal=True)
+    cell, group = pl.col(cells.name), _OTHER[decimal]
+    well_grouped = cell.str.contains(_GROUPED[group].removesuffix("$") + rf"([{decimal}]\d*)?$")
+    return (
+        cells.to_frame()
+        .select(
+            pl.when(well_grouped | ~cell.str.contains(group, literal=True)).then(
+                cell.str.replace_all(group, "", literal=True).str.replace(",", ".", literal=True)
+            )
+        )
+        .to_series()
+    )
+
+
+def _decimal_mark(cells: pl.Series) -> str | None:
+    """The decimal mark, or None where neither mark groups thousands."""
+    marked = {mark: cells.filter(cells.str.contains(mark, literal=True)) for mark in _OTHER}
+    grouped = [m for m, found in marked.items() if len(found) and found.str.contains(_GROUPED[m]).all()]
+    if len(marked["."]) and len(marked[","]):
+        for mark in _OTHER:
+            if marked[mark].str.contains(rf"^[+-]?\d+[{_OTHER[mark]}]\d{{3}}[{mark}]\d+$").any():
+                return mark
+    # A mark that always has three digits after it, beside values in the hundreds, may group thousands.
+    if grouped and cells.str.contains(rf"^\d{{3}}([{_OTHER[grouped[0]]}]\d+)?$").any():
+        example = marked[grouped[0]][0]
+        raise Refused(
+            f"in column {cells.name!r}, {example!r} could be a decimal or a number in the thousands. "
+            'Say which mark is the decimal one in its [[layout]]: decimal = "." or decimal = ",".'
+        )
+    return None

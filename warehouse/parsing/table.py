@@ -1,0 +1,144 @@
+"""Cells under a header, from text or JSON, and an account of every row that could not be read."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+import polars as pl
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.parsing.cells import MANY_ROWS, Cells
+from solarlake.warehouse.parsing.numerals import grouping_implies, parse_numbers, stand_as_read
+from solarlake.warehouse.parsing.stamps import MONTHS, parse_stamps, stated_order
+from solarlake.warehouse.parsing.text import fold
+from solarlake.warehouse.parsing.unreadable import Unreadable
+from solarlake.warehouse.settings import DateOrder, Layout
+
+#: What loggers and providers write for "no value". No irradiance is near them.
+SENTINELS = (-99.0, -99.9, -999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)
+
+Column = str | int  # a header in any spelling, or a position counted from 0
+
+
+class Table:
+    """Text cells in columns. Readers take the columns they need, and end with `rows`."""
+
+    def __init__(
+        self,
+        header: Sequence[str],
+        cells: Cells,
+        layout: Layout,
+        notes: list[str],
+        noun: str = "line",
+        check_joins: Callable[[Cells, int], None] | None = None,
+    ) -> None:
+        """`check_joins` gets the unreadable rows and the line of the last sound one, to look for other headers."""
+        self._check_joins = check_joins
+        self.header = list(header)
+        self.names = [fold(name) for name in header]
+        self.cells = cells
+        self._layout, self._notes, self._noun = layout, notes, noun
+        self._problems: dict[str, pl.Series] = {}
+
+    @property
+    def lines(self) -> pl.Series:
+        return self.cells.lines
+
+    def __contains__(self, name: str) -> bool:
+        return fold(name) in self.names
+
+    def first_of(self, *names: str) -> str | None:
+        return next((name for name in names if name in self), None)
+
+    def position(self, column: Column) -> int:
+        if isinstance(column, int):
+            if column >= len(self.header):
+                raise Refused(f"it has {len(self.header)} columns, so there is no column {column + 1}.")
+            return column
+        exact = [at for at, name in enumerate(self.header) if name == column]
+        found = exact or [at for at, name in enumerate(self.names) if name == fold(column)]
+        if not found:
+            raise Refused(f"it has no column {column!r}. Its columns are: {', '.join(self.header)[:400]}.")
+        if len(found) > 1:
+            raise Refused(f"it has {len(found)} columns named {column!r}. Rename all but the one to read.")
+        return found[0]
+
+    def raw(self, column: Column) -> pl.Series:
+        at = self.position(column)
+        return self.cells.text(at).alias(self._title(at))
+
+    def _title(self, at: int) -> str:
+        return self.header[at] or f"column {at + 1}"
+
+    def text(self, column: Column) -> pl.Series:
+        """Trimmed, and null where empty."""
+        cells = self.raw(column)
+        if (
+            len(cells) >= MANY_ROWS and cells[0] == cells[-1] and cells.eq_missing(cells[0]).all()
+        ):  # as a station's name mostly is
+            return cells.head(1).str.strip_chars().replace("", None).new_from_index(0, len(cells))
+        return cells.str.strip_chars().replace("", None)
+
+    def numbers(self, column: Column, in_thousands: bool = False) -> pl.Series:
+        at = self.position(column)
+        parsed = self.cells.parsed(at)
+        if parsed is not None and not in_thousands and stand_as_read(parsed, self._layout.decimal):
+            return parsed.alias(self._title(at))
+        cells = self.raw(column)
+        decimal = self._layout.decimal or (grouping_implies(cells) if in_thousands else None)
+        numbers, unreadable = parse_numbers(cells, decimal)
+        if unreadable is not None:
+            example = cells.filter(unreadable)[0][:20]
+            self.report(unreadable, f"{cells.name!r} is not a number, such as {example!r}")
+        return numbers
+
+    def measurements(self, column: Column, missing: Iterable[float] = (), in_thousands: bool = False) -> pl.Series:
+        """Numbers, with the marks for "no value" made null."""
+        numbers = self.numbers(column, in_thousands)
+        marks, values = [float(mark) for mark in (*SENTINELS, *missing, *self._layout.missing)], numbers.to_numpy()
+        low, high = (each.reduce(values, initial=np.nan) for each in (np.fmin, np.fmax))
+        if not any(low <= mark <= high for mark in marks):
+            return numbers
+        absent = numbers.is_in(marks)
+        return numbers.set(absent.fill_null(False), None) if absent.any() else numbers
+
+    def stamps(self, column: Column, usual: DateOrder | None = None) -> pl.DataFrame:
+        """The columns `stamp` and `offset`: see `parse_stamps`."""
+        cells = self.raw(column)
+        return parse_stamps(cells, self._layout.date_order, stated_order(cells.name) or usual)
+
+    def dates(self, column: Column, usual: DateOrder | None = None) -> pl.Series:
+        return self.stamps(column, usual)["stamp"].dt.date()
+
+    def months(self, column: Column) -> pl.Series:
+        """Months' numbers, from their names or as written."""
+        named = self.text(column).str.to_lowercase().str.slice(0, 3).replace_strict(MONTHS, default=None)
+        return named if named.count() else self.numbers(column)
+
+    def keep(self, mask: pl.Series) -> None:
+        """Set aside rows that are no data by the format's own rules, such as a legend or a year's total."""
+        self.cells = self.cells.filter(mask.fill_null(False))
+
+    def report(self, mask: pl.Series, reason: str) -> None:
+        if len(lines := self.lines.filter(mask)):
+            self._problems[reason] = lines
+
+    def rows(self, frame: pl.DataFrame, **required: str) -> pl.DataFrame:
+        """The rows of `frame` that have the required columns. The rest are reported, with the reasons.
+
+        A file in which most rows are unreadable is not what it seems to be, and is refused.
+        """
+        lost = pl.Series([False]).new_from_index(0, frame.height)
+        for name, what in required.items():
+            if frame[name].has_nulls():
+                self.report(frame[name].is_null() & ~lost, f"no readable {what}")
+                lost |= frame[name].is_null()
+        troubled = pl.concat(self._problems.values()).unique() if self._problems else self.lines.clear()
+        if len(troubled) and self._check_joins:
+            sound = ~self.lines.is_in(troubled.implode())
+            self._check_joins(self.cells.filter(~sound), max(self.lines.filter(sound).tail(1), default=0))
+        account = [Unreadable(reason, lines, self._noun) for reason, lines in self._problems.items()]
+        if len(troubled) > max(frame.height, 1) / 2:
+            raise Refused(f"most of its rows are unreadable. {' '.join(account)} Mend them, or export it again.")
+        if frame.is_empty():
+            raise Refused("it has a header but no rows. Export it again, for a period that has data.")
+        self._notes += [note for note in account if note not in self._notes]
+        return frame.filter(~lost) if account else frame

@@ -1,0 +1,229 @@
+"""NASA's SSE grids and POWER service."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.parsing.document import Document, having
+from solarlake.warehouse.parsing.stamps import MONTHS, from_parts
+from solarlake.warehouse.parsing.table import Table
+from solarlake.warehouse.series import REFERENCE_YEAR, Kind, Point, Reading, Series, Step, in_watts, months
+from solarlake.warehouse.settings import fixed_offset
+from solarlake.warehouse.solar.units import Unit, parse_unit
+
+_NAMES = list(MONTHS)[:12]
+_PARAMETERS = {"allsky_sfc_sw_dwn": "ghi", "allsky_sfc_sw_diff": "dhi", "allsky_sfc_sw_dni": "dni"}
+_NO_IRRADIANCE = "this POWER file has no irradiance. Download it again with the parameter ALLSKY_SFC_SW_DWN."
+_CELL = ["cell_latitude", "cell_longitude"]
+_POWER_CELL_DEG = 1.0  # of its radiation, which comes from CERES and SRB
+
+
+def read_sse(document: Document) -> Reading | None:
+    """Normals for July 1983 to June 2005. `Lat` and `Lon` are the south-west corner of a 1° cell."""
+    header = document.header(lambda names: names[:3] == ["lat", "lon", "jan"])
+    if header is None:
+        return None
+    about = re.search(r"parameter:(.*)", document.prose.replace(",", " "))
+    stated = re.search(r"\(([^()]*)\)[^()]*$", about[1]) if about else None
+    unit = parse_unit(stated[1]) if stated else None
+    if about is None or unit is None or unit.is_total:
+        raise Refused("this SSE grid does not state an irradiation in kWh/m^2/day. Download it again, whole.")
+    words = {"direct normal": "dni", "diffuse": "dhi", "horizontal": "ghi"}
+    variable = next((name for word, name in words.items() if word in about[1]), None)
+    if variable is None or re.search("clear|top.of|longwave|minimum|maximum|tilt", about[1]):
+        raise Refused(f"its parameter,{about[1]}, is not mean all-sky global, diffuse or direct irradiation.")
+    table = document.table_at(header.line + 1, header.separator, header.cells)
+    wide = _months_across(table).with_columns(
+        cell_latitude=table.numbers("lat") + 0.5, cell_longitude=table.numbers("lon") + 0.5
+    )
+    long = table.rows(wide, cell_latitude="latitude", cell_longitude="longitude").unpivot(index=_CELL)
+    frame = long.select(
+        *_CELL,
+        *months(REFERENCE_YEAR, pl.col("variable").cast(pl.Int32)),
+        (pl.col("value") * unit.factor).alias(variable),
+        years=pl.lit(document.stated(r"(?m)^(?=\d+-year)"), pl.Float64),
+    )
+    return Reading("nasa-sse-grid", [Series(frame, "nasa-sse", "month", grid_deg=(1.0, 1.0), kind="normals")])
+
+
+def _months_across(table: Table) -> pl.DataFrame:
+    return pl.DataFrame({str(number): table.measurements(name) for number, name in enumerate(_NAMES, 1)})
+
+
+def read_power_csv(document: Document) -> Reading | None:
+    across = having("PARAMETER", "JAN", "DEC")
+    table = document.table(lambda n: across(n) or having("YEAR", "DOY")(n) or having("YEAR", "MO", "DY")(n))
+    if table is None:
+        return None
+    prose = document.prose
+    if "nasa/power" not in prose:
+        if any(name in table for name in (*_PARAMETERS, "T2M", "PARAMETER")):
+            raise Refused(
+                "this POWER file has lost its header, and with it its unit and place. "
+                "Download it again, and keep the lines from -BEGIN HEADER- to -END HEADER-."
+            )
+        return None
+    units = {
+        name: _unit(found[1])
+        for name in _PARAMETERS
+        if (found := re.search(rf"(?m)^(?:value for )?{name}[ ,].*\(([^()]*)\)[ ,]*$", prose))
+    }
+    if not units:
+        raise Refused(_NO_IRRADIANCE)
+    regional = "LAT" in table and "LON" in table
+    cells = dict(zip(_CELL, map(table.numbers, ("LAT", "LON")), strict=True)) if regional else {}
+    long, step, kind = _long_months(table, cells, units) if "JAN" in table else _long_rows(table, cells, units)
+    point = None
+    if regional and long.select(_CELL).n_unique() == 1:  # the first version wrote a point's place in every row
+        point = Point.checked(long[_CELL[0]][0], long[_CELL[1]][0], None, _POWER_CELL_DEG)
+    elif not regional:
+        latitude, longitude = document.stated("latitude"), document.stated("longitude")
+        point = Point.checked(latitude, longitude, document.stated("region ="), _POWER_CELL_DEG)
+    promised = re.search(r"through[ ,](\d\d)/(\d\d)/(\d{4})", prose)
+    last = long.select(pl.col("start").max().dt.strftime("%Y%m%d")).item() or ""
+    if promised and step != "month" and last < "".join(promised.group(3, 1, 2)):
+        document.notes.append("Its rows stop before the last date in its header. Check that the file is whole.")
+    standard = re.search(r"through.*\bin[ ,](utc|lst)", prose)
+    return _power_reading(document, long, step, kind, units, point, standard[1] if standard else None)
+
+
+def _unit(text: str) -> Unit:
+    unit = parse_unit(re.sub(r"(?i)^mj/hr$", "MJ/m2", text.strip()))
+    if unit is None:
+        raise Refused(f"its irradiance is in {text!r}, which is not a known unit. Download it for community RE.")
+    return unit
+
+
+def _long_months(
+    table: Table, cells: Mapping[str, pl.Series], units: Mapping[str, Unit]
+) -> tuple[pl.DataFrame, Step, Kind]:
+    dated = "YEAR" in table
+    wide = _months_across(table).with_columns(
+        **cells,
+        parameter=table.text("PARAMETER").str.to_lowercase(),
+        year=table.numbers("YEAR") if dated else REFERENCE_YEAR,
+    )
+    wide = wide.with_columns(pl.when(pl.col("year").is_between(1800, 2200)).then("year"))
+    wide = table.rows(wide, parameter="parameter", year="year", **dict.fromkeys(cells, "position"))
+    long = wide.filter(pl.col("parameter").is_in(list(units))).unpivot(index=["parameter", "year", *cells])
+    return (
+        long.with_columns(months(pl.col("year"), pl.col("variable").cast(pl.Int32))),
+        "month",
+        "dated" if dated else "normals",
+    )
+
+
+def _long_rows(
+    table: Table, cells: Mapping[str, pl.Series], units: Mapping[str, Unit]
+) -> tuple[pl.DataFrame, Step, Kind]:
+    start = from_parts([table.numbers(name) for name in ("YEAR", "DOY", "MO", "DY", "HR") if name in table])
+    wide = pl.DataFrame({name: table.measurements(name) for name in units}).with_columns(**cells, start=start)
+    wide = table.rows(wide, start="time", **dict.fromkeys(cells, "position"))
+    long = wide.unpivot(index=["start", *cells], variable_name="parameter")
+    hours = 1 if "HR" in table else 24
+    return (
+        long.with_columns(end=pl.col("start") + pl.duration(hours=hours)),
+        "interval" if hours == 1 else "day",
+        "dated",
+    )
+
+
+def read_power_json(document: Document) -> Reading | None:
+    reply = document.json
+    if not isinstance(reply, dict) or "POWER" not in str(reply.get("header", "")):
+        return None
+    features = reply.get("features", [reply] if "properties" in reply else [])
+    if not features:
+        raise Refused(f"it is an error reply from POWER ({reply.get('messages')}). Ask again.")
+    units = {
+        name.lower(): _unit(about["units"])
+        for name, about in reply["parameters"].items()
+        if name.lower() in _PARAMETERS
+    }
+    if not units:
+        raise Refused(_NO_IRRADIANCE)
+    long = pl.concat(frame for feature in features for frame in _json_values(feature, "features" in reply))
+    long = long.with_columns(pl.col("value").replace(float(reply["header"].get("fill_value", -999)), None))
+    long, step, kind = _json_intervals(long)
+    point = None
+    if "features" not in reply:
+        longitude, latitude, *altitude = reply["geometry"]["coordinates"]
+        point = Point.checked(latitude, longitude, altitude[0] if altitude else None, _POWER_CELL_DEG)
+    return _power_reading(document, long, step, kind, units, point, reply["header"].get("time_standard"))
+
+
+def _json_values(feature: Mapping[str, Any], regional: bool) -> list[pl.DataFrame]:
+    longitude, latitude = (float(degrees) for degrees in feature["geometry"]["coordinates"][:2])
+    cell = {"cell_latitude": latitude, "cell_longitude": longitude} if regional else {}
+    return [
+        pl.DataFrame({"key": list(values), "value": pl.Series(list(values.values()), dtype=pl.Float64)}).with_columns(
+            **cell, parameter=pl.lit(name.lower())
+        )
+        for name, values in feature["properties"]["parameter"].items()
+        if name.lower() in _PARAMETERS
+    ]
+
+
+def _json_intervals(long: pl.DataFrame) -> tuple[pl.DataFrame, Step, Kind]:
+    """By the length of the keys: JAN, YYYYMM (13 is the year), YYYYMMDD or YYYYMMDDHH."""
+    key, length = pl.col("key"), len(long["key"][0])
+    step: Step = "month" if length <= 6 else "day" if length == 8 else "interval"
+    if length == 3:
+        month = key.str.to_lowercase().replace_strict(MONTHS, default=None)
+        long = long.filter(key.str.to_lowercase() != "ann").with_columns(months(REFERENCE_YEAR, month))
+    elif length == 6:
+        number = key.cast(pl.Int32, strict=False)
+        long = long.filter(~key.str.ends_with("13")).with_columns(months(number // 100, number % 100))
+    else:
+        start = key.str.pad_end(12, "0").str.to_datetime("%Y%m%d%H%M", time_unit="us", strict=False)
+        start = pl.when(start.dt.year().is_between(1800, 2200)).then(start)
+        long = long.with_columns(start=start, end=start + pl.duration(hours=24 if length == 8 else 1))
+    if long["start"].has_nulls():
+        raise Refused(f"{long.filter(pl.col('start').is_null())['key'][0]!r} is not a time. Download it again.")
+    return long, step, "normals" if length == 3 else "dated"
+
+
+def _power_reading(
+    document: Document,
+    long: pl.DataFrame,
+    step: Step,
+    kind: Kind,
+    units: Mapping[str, Unit],
+    point: Point | None,
+    standard: str | None,
+) -> Reading:
+    """`long` has a row for each parameter and interval, on POWER's clock."""
+    if step == "month" and any(unit.is_total for unit in units.values()):
+        raise Refused("its monthly values are not stated as daily means. Download it again for community RE.")
+    keys = ["start", "end", *([] if point else _CELL)]
+    columns = [
+        long.filter(parameter=name).select(*keys, in_watts(pl.col("value"), unit).alias(_PARAMETERS[name]))
+        for name, unit in units.items()
+    ]
+    aligned = all(column.select(keys).equals(columns[0].select(keys)) for column in columns)
+    frame = (
+        columns[0].with_columns(c.to_series(-1) for c in columns[1:]) if aligned else pl.concat(columns, how="diagonal")
+    )
+
+    # LST is the clock of the 15° band, not civil time.
+    ahead = pl.duration(
+        hours=(pl.lit(point.longitude) if point else pl.col("cell_longitude")).truediv(15).round().cast(pl.Int32)
+    )
+    if standard is None and step == "interval":
+        offset = fixed_offset(document.layout.clock or "")
+        if offset is None:
+            raise Refused(
+                "its header does not say whether its hours are UTC or LST. Download it again, or add a [[layout]] "
+                'for it with clock = "UTC", or with the offset of its 15° band, such as "UTC+1".'
+            )
+        frame = frame.with_columns(pl.col("start", "end") - offset)
+    elif step != "month" and (standard or "").lower() == "lst":
+        frame = frame.with_columns(pl.col("start", "end") - ahead)
+
+    if point:
+        return Reading("nasa-power", [Series(frame, "nasa-power", step, point=point, kind=kind)])
+    height, width = (frame[name].unique().sort().diff().min() for name in _CELL)
+    size = (float(height or width or _POWER_CELL_DEG), float(width or height or _POWER_CELL_DEG))  # type: ignore[arg-type]
+    return Reading("nasa-power-regional", [Series(frame, "nasa-power", step, grid_deg=size, kind=kind)])

@@ -1,0 +1,144 @@
+"""Finds the reader for a file by its content. A new provider is one module and one line in `READERS`."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from io import BytesIO
+from pathlib import Path
+from typing import BinaryIO
+
+import polars as pl
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.parsing.archives import Member, is_wrapped, unpack
+from solarlake.warehouse.parsing.document import Document
+from solarlake.warehouse.parsing.text import sheets, to_utf8
+from solarlake.warehouse.readers import aemet, loggers, nasa, networks, plain, pvgis, siar, soda
+from solarlake.warehouse.readers.pieces import in_pieces
+from solarlake.warehouse.series import Reading, Series
+from solarlake.warehouse.settings import Layout
+
+#: Each returns None for a file that is not its own. The first to return a reading, or to refuse, decides.
+READERS: tuple[Callable[[Document], Reading | None], ...] = (
+    loggers.read_toa5,
+    networks.read_midc,
+    loggers.read_described,
+    siar.read_web_export,
+    siar.read_inforiego,
+    siar.read_api,
+    siar.read_api_stations,
+    siar.read_web_stations,
+    siar.read_inforiego_stations,
+    aemet.read_envelope,
+    aemet.read_radiation_day,
+    aemet.read_climate,
+    aemet.read_statistics,
+    aemet.read_inventory,
+    nasa.read_sse,
+    nasa.read_power_csv,
+    nasa.read_power_json,
+    pvgis.read_csv,
+    pvgis.read_json,
+    pvgis.read_epw,
+    soda.read_cams,
+    soda.read_helioclim,
+    networks.read_surfrad,
+    networks.read_bsrn,
+    networks.read_tmy3,
+    plain.read_stations,
+    plain.read_counts,
+    plain.read_series,
+)
+
+_ODD_CONTENT = (ValueError, LookupError, TypeError, AttributeError, OverflowError, pl.exceptions.PolarsError)
+_NO_DATA = re.compile("its format is not recognised|it lacks |the file is empty")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of one plain file. `path` goes on into archives: `year.zip/january.csv`."""
+
+    path: str
+    reading: Reading | None = None
+    refusal: str | None = None
+
+
+def read_file(path: str, file: Path, layouts: Sequence[Layout] = ()) -> Iterator[Outcome]:
+    """As `read_bytes`, but a long plain file is never all in memory."""
+    with file.open("rb") as stream:
+        if stream.seekable() and not is_wrapped(stream.peek()):
+            return iter([_attempt(path, path, stream, _layout_for(layouts, path))])
+        return read_bytes(path, stream.read(), layouts)
+
+
+def read_bytes(path: str, data: bytes, layouts: Sequence[Layout] = ()) -> Iterator[Outcome]:
+    """Read a file, or each file in an archive, or each sheet of a workbook."""
+    for member in unpack(data):
+        name = path + member.inner
+        layout = _layout_for(layouts, name, path)
+        if member.refusal:
+            yield Outcome(name, refusal=member.refusal)
+        elif member.is_workbook:
+            yield from _read_workbook(name, member, layout)
+        else:
+            yield _attempt(name, name, BytesIO(member.data), layout)
+
+
+def _layout_for(layouts: Sequence[Layout], *paths: str) -> Layout | None:
+    return next((layout for path in paths for layout in layouts if layout.matches(path)), None)
+
+
+def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Outcome]:
+    try:
+        found = sheets(member.data)
+    except Refused as refusal:
+        return [Outcome(path, refusal=str(refusal))]
+    if layout and layout.sheet:
+        if layout.sheet not in found:
+            return [Outcome(path, refusal=f"it has no sheet {layout.sheet!r}, only {', '.join(found)}.")]
+        found = {layout.sheet: found[layout.sheet]}
+    outcomes = {
+        name: _attempt(f"{path}/{name}" if len(found) > 1 else path, path, BytesIO(text), layout)
+        for name, text in found.items()
+    }
+    # Beside a sheet of data, one that is no table at all is somebody's notes.
+    read = [outcome.reading for outcome in outcomes.values() if outcome.reading]
+    others = [name for name, outcome in outcomes.items() if read and _NO_DATA.match(outcome.refusal or "")]
+    if others:
+        read[0].notes.append(f"Ignored sheets that hold no known table: {', '.join(others)}.")
+    return [outcome for name, outcome in outcomes.items() if name not in others]
+
+
+def _attempt(path: str, name: str, stream: BinaryIO, layout: Layout | None) -> Outcome:
+    try:
+        reading = None
+        with suppress(Refused, *_ODD_CONTENT):  # the whole may read where a piece does not, or else says why
+            reading = in_pieces(name, stream, layout, _read)
+        if reading is None:
+            stream.seek(0)
+            reading = _read(Document(name, to_utf8(stream.read()), layout))
+        if not (reading.series or reading.horizon is not None or reading.counts is not None or reading.authority):
+            raise Refused("it holds no irradiance or sunshine values. Export it again, for a period that has them.")
+        return Outcome(path, reading)
+    except Refused as refusal:
+        return Outcome(path, refusal=str(refusal))
+    except _ODD_CONTENT as error:
+        # One odd file must not stop a run over thousands.
+        cause = f"{type(error).__name__}: {error}".splitlines()[0][:200]
+        return Outcome(path, refusal=f"it is not laid out as its format should be ({cause}). Export it again.")
+
+
+def _read(document: Document) -> Reading:
+    reading = next((found for reader in READERS if (found := reader(document))), None)
+    if reading is None:
+        raise loggers.unrecognised(document)
+    reading.series = [_without_empty_rows(series) for series in reading.series if series.variables]
+    reading.notes += document.notes
+    return reading
+
+
+def _without_empty_rows(series: Series) -> Series:
+    frame, variables = series.frame, series.variables
+    if all(frame[name].has_nulls() for name in variables):
+        return replace(series, frame=frame.filter(pl.any_horizontal(pl.col(variables).is_not_null())))
+    return series

@@ -1,0 +1,1 @@
+"""Fits, kriging and probability laws on arrays: no files, no settings."""

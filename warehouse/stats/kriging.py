@@ -1,0 +1,91 @@
+"""Universal kriging, as scikit-learn's Gaussian process with an exponential covariance and a linear trend.
+
+The range, the nugget and the trend's covariates are chosen by likelihood. The leave-one-out error repeats
+that choice without each station, so it is not flattered by it.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+from solarlake.warehouse.arrays import Floats
+from solarlake.warehouse.solar.earth import positions_km
+
+_RANGES_KM = (100.0, 300.0, 900.0)
+_NUGGETS = (0.03, 0.1, 0.3, 1.0, 3.0)  # a station's own variance, over the field's
+#: Weights of a constant, latitude and altitude in the trend.
+_TRENDS = {"latitude": (10, 1, 0), "latitude and altitude": (10, 1, 1)}
+
+
+@dataclass(frozen=True)
+class Surface:
+    value: Floats
+    sd: Floats  # of what a station there would give
+    left_out: Floats  # each station's value, as the others predict it
+    trend: str
+
+
+def _inputs(places: Floats, centre: Floats) -> Floats:
+    """From latitude, longitude and altitude: a position in km, and the trend's terms."""
+    latitude, longitude, altitude = places.T
+    terms = np.ones(len(places)), (latitude - centre[0]) / 2.5, (altitude - centre[2]) / 1000
+    return np.column_stack([positions_km(latitude, longitude), *terms])
+
+
+def _kernel(range_km: float, trend: str) -> Any:
+    from sklearn.gaussian_process.kernels import Kernel, Matern
+
+    field, weights = Matern(range_km, nu=0.5), np.array(_TRENDS[trend])
+
+    class WithTrend(Kernel):  # type: ignore[misc]
+        def __init__(self) -> None:
+            pass
+
+        def __call__(self, a: Floats, b: Floats | None = None, eval_gradient: bool = False) -> Floats:
+            b = a if b is None else b
+            return np.asarray(field(a[:, :3], b[:, :3]) + (a[:, 3:] * weights) @ b[:, 3:].T)
+
+        def diag(self, a: Floats) -> Floats:
+            return np.asarray(1 + a[:, 3:] ** 2 @ weights)
+
+        def is_stationary(self) -> bool:
+            return False
+
+    return WithTrend()
+
+
+def krige(stations: Floats, values: Floats, targets: Floats) -> list[Surface]:
+    """A surface for each column of `values`. Places are rows of latitude, longitude and altitude in metres."""
+    from sklearn.gaussian_process import GaussianProcessRegressor
+
+    targets = targets.copy()  # no station tells what happens above the highest
+    targets[:, 2] = np.minimum(targets[:, 2], stations[:, 2].max())
+    centre, count = stations.mean(axis=0), len(stations)
+    known, wanted, y = _inputs(stations, centre), _inputs(targets, centre), values - values.mean(axis=0)
+    options, likelihoods, without, misses, scales = [], [], [], [], []
+    for range_km, trend in product(_RANGES_KM, _TRENDS):
+        eigenvalues, vectors = np.linalg.eigh(_kernel(range_km, trend)(known))
+        for nugget in _NUGGETS:
+            spectrum = eigenvalues + nugget
+            solved, precision = (vectors / spectrum) @ (vectors.T @ y), ((vectors**2) @ (1 / spectrum))[:, None]
+            misfit, log_determinant = np.maximum((y * solved).sum(axis=0), 1e-12), np.log(spectrum).sum()
+            # Leaving a station out has a closed form (Dubrule, 1983), for the likelihood as for the prediction.
+            rest = np.maximum(misfit - solved**2 / precision, 1e-12)
+            options.append((range_km, trend, nugget))
+            likelihoods.append(-count * np.log(misfit) - log_determinant)
+            without.append(-(count - 1) * np.log(rest) - log_determinant - np.log(precision))
+            misses.append(solved / precision)
+            scales.append(misfit / count)
+    left_out = values - np.take_along_axis(np.array(misses), np.argmax(without, axis=0)[None], axis=0)[0]
+
+    surfaces = []
+    for column, best in enumerate(np.argmax(likelihoods, axis=0)):
+        range_km, trend, nugget = options[best]
+        process = GaussianProcessRegressor(_kernel(range_km, trend), alpha=nugget, optimizer=None).fit(
+            known, y[:, column]
+        )
+        mean, sd = process.predict(wanted, return_std=True)
+        spread = np.sqrt((sd**2 + nugget) * scales[best][column])
+        surfaces.append(Surface(mean + values[:, column].mean(), spread, left_out[:, column], trend))
+    return surfaces

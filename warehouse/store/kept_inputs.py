@@ -1,0 +1,117 @@
+"""Copies files into the store under their hashes, and remembers sizes and times so as not to read them again."""
+
+import hashlib
+import json
+import stat
+import time
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.parsing.archives import MAX_BYTES, TOO_LARGE
+from solarlake.warehouse.progress import track
+from solarlake.warehouse.store.files import flush, scratch_file, sha256_of, write_atomically
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.journal import UNKEPT
+
+#: A file changed this recently could change again without its time stamp showing it.
+_SETTLED_NS = 2 * 10**9
+_THREADS = 4  # more than the cores of a small machine, as each spends time waiting for the disk
+_BLOCK_BYTES = 1 << 19
+
+#: A file's hash; or a stand-in, and the reason why it could not be kept.
+Kept = tuple[str, str | None]
+_Stamp = list[int | str]
+
+#: Copies that this process has made and not yet read, with their times. They need no second hashing.
+_fresh: dict[Path, int] = {}
+
+
+def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
+    """`names` gives each file's name in the journal."""
+    memory = home.store / "seen.json"
+    try:
+        seen: dict[str, _Stamp] = json.loads(memory.read_bytes())
+    except (OSError, ValueError):
+        seen = {}
+    found: dict[Path, Kept] = {}
+    new: dict[Path, _Stamp | None] = {}
+    for path, name in names.items():
+        try:
+            stamp, settled = _stamp(path)
+        except Refused as refusal:
+            found[path] = _unkept(name, refusal)
+            continue
+        known = seen.get(name, [])
+        if known[:3] == stamp and home.kept(str(known[3])).exists():
+            found[path] = str(known[3]), None
+        else:
+            new[path] = stamp if settled else None
+
+    def copied(path: Path) -> Kept:
+        try:
+            return _copy(home, path), None
+        except Refused as refusal:
+            return _unkept(names[path], refusal)
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        found |= zip(new, track(pool.map(copied, new), "Keeping files", len(new)), strict=True)
+    learnt = {names[path]: [*stamp, found[path][0]] for path, stamp in new.items() if stamp and not found[path][1]}
+    if learnt:
+        write_atomically(memory, json.dumps(seen | learnt).encode())
+    return found
+
+
+def is_sound(home: Home, sha256: str) -> bool:
+    """Whether the kept copy still has its hash."""
+    path = home.kept(sha256)
+    return _fresh.pop(path, None) == path.stat().st_mtime_ns or sha256_of(path) == sha256
+
+
+def _stamp(path: Path) -> tuple[_Stamp, bool]:
+    """The file's size and times, and whether they can be trusted to show its next change."""
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise _unreadable(error) from None
+    if not stat.S_ISREG(status.st_mode):
+        raise Refused("it is not an ordinary file. Save its content to one.")
+    if status.st_size > MAX_BYTES:
+        raise Refused(TOO_LARGE)
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns], time.time_ns() - status.st_mtime_ns > _SETTLED_NS
+
+
+def _copy(home: Home, path: Path) -> str:
+    """The very bytes that are written are hashed, since the original may still be growing."""
+    digest = hashlib.sha256()
+    with scratch_file(home.scratch) as aside:
+        with aside.open("wb") as copy:
+            for block in _blocks(path):
+                digest.update(block)
+                copy.write(block)
+        target = home.kept(digest.hexdigest())
+        if not target.exists():
+            flush(aside)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            aside.replace(target)
+            _fresh[target] = target.stat().st_mtime_ns
+    return digest.hexdigest()
+
+
+def _blocks(path: Path) -> Iterator[bytes]:
+    """A failure to read is this file's alone. One to write is the home's, and stops the run."""
+    try:
+        with path.open("rb", buffering=0) as stream:
+            while block := stream.read(_BLOCK_BYTES):
+                yield block
+    except OSError as error:
+        raise _unreadable(error) from None
+
+
+def _unreadable(error: OSError) -> Refused:
+    return Refused(f"it cannot be read ({error.strerror}). Check it and its permissions.")
+
+
+def _unkept(name: str, refusal: Refused) -> Kept:
+    return UNKEPT + hashlib.sha256(f"{name}{refusal}".encode()).hexdigest()[:32], str(refusal)
