@@ -1,10 +1,13 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint links pins
+.PHONY: demo unit test lint links pins
 
 demo: .venv/installed
 	$(BIN)/solarlake demo
+
+unit: .venv/installed
+	$(BIN)/pytest tests/unit
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --durations 5

@@ -1,15 +1,15 @@
+"""Fixtures for all tests. Nothing here may import Dagster until a test asks for a home."""
+
 import os
-import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-import dagster
 import pytest
 
-import solarlake
 from solarlake import cli
 from solarlake.api.homes import STUDY
+from support.lake import Lake
 
 
 @pytest.hookimpl(wrapper=True)
@@ -29,10 +29,18 @@ def samples():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def quick_dagster():
-    """In this process, runs leave no history, which halves their time. Tests that start processes use the real instance."""
+def no_home_from_the_environment():
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("SOLARLAKE_HOME", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def quick_dagster():
+    """In this process, runs leave no history, which halves their time. Tests that start processes use the real instance."""
+    import dagster
+
+    with pytest.MonkeyPatch.context() as patch:
         in_memory = {"telemetry": {"enabled": False}}
         patch.setattr(
             dagster.DagsterInstance, "from_config", lambda _: dagster.DagsterInstance.ephemeral(settings=in_memory)
@@ -41,50 +49,13 @@ def quick_dagster():
         yield
 
 
-class Lake:
-    """A home, and a folder beside it for the files that a test writes."""
-
-    def __init__(self, folder):
-        self.home, self.files = folder / "home", folder / "files"
-        self.home.mkdir(parents=True, exist_ok=True)
-        self.files.mkdir(exist_ok=True)
-
-    def write(self, name, content):
-        path = self.files / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    def configure(self, toml):
-        (self.home / "solarlake.toml").write_text(toml, encoding="utf-8")
-
-    def run(self, *paths):
-        return solarlake.run(paths, home=self.home)
-
-    def query(self, sql, *parameters):
-        return solarlake.query(sql, parameters, home=self.home)
-
-    def rows(self, sql, *parameters):
-        return self.query(sql, *parameters).rows()
-
-    def value(self, sql, *parameters):
-        return self.query(sql, *parameters).item()
-
-    def tables(self, without=()):
-        names = [name for name in self.query("SHOW TABLES")["name"] if name not in without]
-        return {name: self.rows(f"FROM {name} ORDER BY ALL") for name in names}
-
-    def copy_to(self, folder):
-        shutil.copytree(self.home, folder / "home")
-        return Lake(folder)
-
-
 @pytest.fixture
-def lake(tmp_path):
+def lake(tmp_path, quick_dagster):
     return Lake(tmp_path)
 
 
 @pytest.fixture(scope="session")
-def new_lake(tmp_path_factory):
+def new_lake(tmp_path_factory, quick_dagster):
     return lambda: Lake(tmp_path_factory.mktemp("lake"))
 
 

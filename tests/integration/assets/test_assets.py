@@ -1,0 +1,58 @@
+"""The asset graph, and the gate's hold on it."""
+
+import dagster as dg
+import pytest
+from solarlake.assets.resources import HomeResource, StoreResource
+
+import solarlake
+from solarlake.definitions import defs
+from support.builders import STATIONS, daily_table, varied
+
+SOURCES = ["siar", "aemet", "station", "nasa_sse", "nasa_power", "pvgis", "helioclim", "cams"]
+
+
+def materialize(lake, selection):
+    resources = {
+        "store_resource": StoreResource(home=str(lake.home)),
+        "home_resource": HomeResource(home=str(lake.home)),
+        "io_manager": dg.InMemoryIOManager(),
+    }
+    quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+    return dg.materialize(list(defs.assets), selection=selection, resources=resources, run_config=quiet)
+
+
+def test_the_public_asset_keys_stay():
+    dg.Definitions.validate_loadable(defs)
+    graph = defs.resolve_asset_graph()
+    parents = {n.key.to_user_string(): {key.to_user_string() for key in n.parent_keys} for n in graph.asset_nodes}
+    assert parents["observations"] == {f"staged_{source}" for source in SOURCES}
+    assert parents["monthly"] == {"daily", "observations"}
+    assert parents["dashboards"] == {"catalogue", "terrain"}
+    assert parents.keys() >= {"inputs", "stations", "monthly_normals", "annual_dni", "source_errors", "source_scores"}
+
+
+def test_a_blocked_batch_fails_its_check_and_reaches_no_table(lake):
+    (lake.home / "inbox").mkdir()
+    (lake.home / "inbox/stations.csv").write_text(STATIONS)
+    (lake.home / "inbox/good.csv").write_text(daily_table(varied(30), station="siar:J09"))
+    (lake.home / "inbox/wrong.csv").write_text(daily_table(varied(30, 22)))
+    result = materialize(lake, dg.AssetSelection.all())
+    failed = [check.asset_key.to_user_string() for check in result.get_asset_check_evaluations() if not check.passed]
+    assert failed == ["staged_station"]
+    daily = next(m for m in result.asset_materializations_for_node("derived") if m.asset_key == dg.AssetKey("daily"))
+    assert daily.metadata["dagster/row_count"].value == 30
+    assert daily.metadata["preview"].records[0].data["station_id"] == "siar:J09"
+
+    for alone in ("observations", "daily", "catalogue"):
+        materialize(lake, [alone])
+    assert lake.rows("SELECT DISTINCT station_id FROM observations") == [("siar:J09",)]
+
+    # Staged without its check, a new file cannot be published; nor can a stale table reach the catalogue.
+    (lake.home / "inbox/unchecked.csv").write_text(daily_table(varied(30, 23)))
+    materialize(
+        lake, dg.AssetSelection.assets("inputs", "stations", *(f"staged_{s}" for s in SOURCES)).without_checks()
+    )
+    with pytest.raises(solarlake.SolarlakeError, match="gate has not seen"):
+        materialize(lake, ["observations"])
+    with pytest.raises(solarlake.SolarlakeError, match="older than what it is made from"):
+        materialize(lake, ["catalogue"])

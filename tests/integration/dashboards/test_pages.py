@@ -1,0 +1,155 @@
+"""The site, driven in a real browser from file://."""
+
+import csv
+import shutil
+from urllib.parse import quote
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from solarlake.dashboards.pages import PAGES
+
+from support.builders import daily_table, interval_table, varied
+from weather import intervals
+
+SCRIPT = "<script>alert(1)</script><img src=x onerror=alert(2)>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if chromium is None:
+        pytest.skip("install Chromium to test the dashboards")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=quiet)
+
+
+@pytest.fixture(scope="module")
+def site(demo, tmp_path_factory):
+    lake = demo.copy_to(tmp_path_factory.mktemp("site"))
+    sky = intervals(np.random.default_rng(2), "2021-03-01", 130, 10, 40.45, -3.73)[["ghi", "dhi", "dni"]]
+    sky.loc["2021-06-01":"2021-06-10", "dni"] = 0
+    lake.write(
+        "stations.csv",
+        f"station,name,latitude,longitude\n<b>,{SCRIPT},40.45,-3.73\nsum,=1+1,41,-4\nfar,Sydney,-33.9,151.2\n",
+    )
+    lake.write("sky.csv", interval_table(sky, "<b>"))
+    lake.write("days.csv", daily_table(varied(61), station="sum"))
+    lake.write("far.csv", daily_table(varied(30, 3), station="far"))
+    lake.write("<img src=x onerror=alert(3)>.csv", "")
+    lake.run(lake.files)
+    return lake
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. Any error, dialog or request beyond the disk fails the test."""
+    page, trouble, requested = browser.new_page(), [], []
+    page.set_default_timeout(20_000)
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: requested.append(request.url))
+
+    def go(lake, address):
+        page.goto("about:blank")
+        page.goto(f"{(lake.home / 'site').as_uri()}/{address}")
+        page.wait_for_selector("#content[aria-busy=false]")
+        return page
+
+    go.requested = requested
+    yield go
+    page.close()
+    assert trouble == []
+    assert [url for url in requested if not url.startswith(("file:", "blob:", "data:"))] == []
+
+
+def cells(page, table):
+    return [row.locator("td").all_inner_texts() for row in page.locator(f"[data-table={table}] tbody tr").all()]
+
+
+def download(page, table):
+    with page.expect_download() as started:
+        page.locator(f"[data-table={table}]").get_by_text("Download CSV").click()
+    with started.value.path().open(encoding="utf-8-sig", newline="") as text:
+        return list(csv.DictReader(text))
+
+
+@pytest.mark.parametrize(
+    "address", [*(f"{page.name}.html" for page in PAGES), f"station.html#id={quote('<b>')}", "index.html#area=world"]
+)
+def test_every_page_draws_with_credits_and_fits_a_phone(site, visit, address):
+    page = visit(site, address)
+    assert page.locator(".chart .main-svg").count() > 0
+    assert page.locator(".chart").count() == page.locator(".credit").count()
+    page.set_viewport_size({"width": 375, "height": 700})
+    visit(site, address)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_an_empty_home_says_what_would_fill_each_page(lake, visit):
+    lake.run()
+    for each in PAGES:
+        assert len(visit(lake, f"{each.name}.html").locator(".empty").first.inner_text()) > 40
+
+
+def test_the_overview_searches_sorts_and_equals_sql(site, visit):
+    page = visit(site, "index.html")
+    assert not any("data/stations/" in url for url in visit.requested)
+    sql = """SELECT printf('%.1f', rmse_pct) FROM source_scores
+             WHERE network = 'AEMET' AND reference = 'ground' AND period = 'year' ORDER BY rmse_pct"""
+    assert [(row[3],) for row in cells(page, "scores")] == site.rows(sql)
+    page.get_by_role("button", name="Altitude, m").click()
+    assert cells(page, "stations")[0][0] == site.value("SELECT arg_min(name, altitude_m) FROM stations")
+    page.get_by_label("Search stations").fill("caceres")
+    dni = site.value("SELECT dni_kwh_m2 FROM annual_dni WHERE station_id = 'study:caceres' AND method = 'recommended'")
+    assert [row[:3] for row in cells(page, "stations")] == [["Cáceres", "AEMET", f"{dni:.0f}"]]
+    assert float(download(page, "stations")[0]["dni_kwh_m2"]) == pytest.approx(dni, abs=1e-4)
+
+
+def test_two_stations_are_compared_by_keyboard_and_the_choice_is_in_the_address(site, visit):
+    page = visit(site, "compare.html#station=&variable=dni&period=year")
+    page.get_by_label("Search for a station").focus()
+    for name, shown in (("study:madrid", "Madrid"), ("soria", "Soria")):
+        page.keyboard.type(name)
+        page.keyboard.press("Enter")
+        expect(page.get_by_label(f"Remove {shown}")).to_be_visible()
+    page.get_by_label("PVGIS").focus()
+    page.keyboard.press("Space")
+    expect(page.locator("[data-table=source_errors]")).not_to_contain_text("PVGIS")
+
+    page = visit(site, page.url.split("/site/")[1])
+    expected = site.rows(
+        """SELECT station_id, estimate, reference, round(error_pct, 4) FROM source_errors
+           WHERE station_id IN ('study:madrid', 'study:soria') AND 'pvgis' NOT IN (estimate, reference)"""
+    )
+    saved = [
+        (row["station_id"], row["estimate"], row["reference"], float(row["error_pct"]))
+        for row in download(page, "source_errors")
+    ]
+    assert sorted(saved) == sorted(expected)
+    page.get_by_label("Variable").select_option("ghi")
+    expect(page.locator("[data-table=monthly_means]")).to_be_visible()
+    drawn = page.evaluate("document.querySelector('.chart').data[0].y")
+    assert drawn == pytest.approx(
+        site.query("FROM monthly_normals WHERE station_id = 'study:madrid' ORDER BY month")["ghi_kwh_m2_day"].to_list(),
+        abs=1e-4,
+    )
+
+
+def test_names_stay_text(site, visit):
+    page = visit(site, f"station.html#id={quote('<b>')}")
+    assert page.locator("h1").inner_text() == SCRIPT
+    assert "direct sensor saw no sun" in page.locator("[data-table=findings]").inner_text()
+    page = visit(site, f"compare.html#station={quote('<b>')}&station=sum")
+    assert page.locator(".legendtext").first.text_content() == f"{SCRIPT}, Station"
+    assert {"'=1+1", SCRIPT} < {row["name"] for row in download(visit(site, "index.html"), "stations")}
+
+
+def test_only_changed_stations_are_rendered_again(site, tmp_path):
+    lake = site.copy_to(tmp_path)
+    before = {path: path.stat().st_mtime_ns for path in (lake.home / "site/data/stations").iterdir()}
+    lake.run(lake.write("more.csv", daily_table(varied(5, 3), "2021-07-01", "far")))
+    after = {path: path.stat().st_mtime_ns for path in (lake.home / "site/data/stations").iterdir()}
+    assert (len(after.items() - before.items()), len(after)) == (1, len(before))
