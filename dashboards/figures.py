@@ -21,19 +21,26 @@ _LAYOUT = {
 
 
 def write_figure(figure: go.Figure, path: Path) -> None:
-    """One file, which needs no network."""
+    """Write the figure as one HTML file that opens without a network."""
     write_file(path, figure.to_html(config={"displaylogo": False, "showSendToCloud": False}))
 
 
-def _radius(elevation_deg: Floats) -> list[float]:
-    """The stereographic projection: the zenith at 0, the horizon at 1."""
+def _stereographic_radius(elevation_deg: Floats) -> list[float]:
+    """Return tan(zenith angle / 2), which puts the zenith at 0 and the horizon at 1."""
     return list(np.tan(np.radians(90 - elevation_deg) / 2).round(3).tolist())
 
 
 def sun_path_figure(latitude: float, skyline_deg: Sequence[float] | None) -> go.Figure:
+    """Draw the sun's paths at the solstices and equinoxes, labelled every two solar hours.
+
+    `skyline_deg`, if given, is the elevation of what hides the sky at each whole degree of azimuth, 0 to 360.
+    """
     figure, omega = go.Figure(layout=_LAYOUT), np.radians(np.arange(-180.0, 181, 3))
     if skyline_deg is not None:
-        outline = {"r": _radius(np.array(skyline_deg)) + [1] * 361, "theta": [*range(361), *range(360, -1, -1)]}
+        outline = {
+            "r": _stereographic_radius(np.array(skyline_deg)) + [1] * 361,
+            "theta": [*range(361), *range(360, -1, -1)],
+        }
         figure.add_scatterpolar(**outline, mode="none", fill="toself", fillcolor="rgba(86,97,115,.45)", name="Skyline")
     for colour, (name, degrees) in zip(
         _COLOURS, {"21 June": 23.44, "Equinoxes": 0, "21 December": -23.44}.items(), strict=False
@@ -41,9 +48,10 @@ def sun_path_figure(latitude: float, skyline_deg: Sequence[float] | None) -> go.
         declination = np.full_like(omega, np.radians(degrees))
         elevation = np.degrees(np.arcsin(sun.cos_zenith_at(omega, declination, latitude)))
         up = np.flatnonzero(elevation >= -1)
+        # The points are 3° of hour angle apart, which is five to the hour.
         hours = [f"{at // 5}" if at % 10 == 0 else "" for at in up]
         path = {
-            "r": _radius(elevation[up]),
+            "r": _stereographic_radius(elevation[up]),
             "theta": sun.azimuth_deg(omega, declination, latitude)[up].round(1).tolist(),
         }
         figure.add_scatterpolar(
@@ -58,7 +66,7 @@ def sun_path_figure(latitude: float, skyline_deg: Sequence[float] | None) -> go.
     rings = np.arange(0.0, 90, 15)
     radial = {
         "range": [0, 1],
-        "tickvals": _radius(rings),
+        "tickvals": _stereographic_radius(rings),
         "ticktext": [f"{ring:.0f}°" for ring in rings],
         "angle": 90,
         "tickangle": 90,
@@ -74,7 +82,7 @@ def sun_path_figure(latitude: float, skyline_deg: Sequence[float] | None) -> go.
 
 
 def spectrum_figure(spectra: Mapping[str, pl.DataFrame]) -> go.Figure:
-    """One spectrum in its parts, or the totals of several."""
+    """Draw one spectrum's direct, diffuse and total, or the totals of several, over ASTM G173."""
     figure, (wavelength, reference) = go.Figure(layout=_LAYOUT), astm_g173()
     figure.add_scatter(
         x=wavelength.tolist(),
@@ -94,7 +102,10 @@ def spectrum_figure(spectra: Mapping[str, pl.DataFrame]) -> go.Figure:
 
 
 def terrain_figure(summary: Mapping[str, Any]) -> go.Figure:
-    """The map with the best areas numbered, over its histogram."""
+    """Draw the map of annual global with the best areas numbered, above its histogram.
+
+    `summary` is what `terrain.maps.write_maps` returns.
+    """
     figure, cell, areas = go.Figure(layout=_LAYOUT), summary["preview"]["cell_km"], summary["best_areas"]
     bar = {"title": "kWh/m² a year", "len": 0.7, "y": 0.65, "thickness": 12}
     figure.add_heatmap(

@@ -24,11 +24,11 @@ def runs_of(*columns: NDArray[Any]) -> tuple[Integers, Integers]:
 
 
 def ranges(begin: Integers, length: Integers) -> Integers:
-    """`length` whole numbers from each `begin` on, end to end."""
+    """Concatenate `arange(begin, begin + length)` for each pair: [3, 10] and [2, 3] give [3, 4, 10, 11, 12]."""
     return np.asarray(np.arange(length.sum()) + np.repeat(begin - (np.cumsum(length) - length), length))
 
 
 def spans(mask: Mask) -> tuple[Integers, Integers]:
-    """Where each run of true values begins, and where it has ended."""
+    """Return the first index of each run of true values, and the index just past its last."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]

@@ -12,8 +12,25 @@ import numpy as np
 from solarlake.quality.findings.segments import Gain
 from solarlake.warehouse.arrays import Floats
 
+# The settings are our own. Standard deviations are of a logarithm, so 0.01 is 1 %.
+
+# Against a reference.
+_FEWEST_DAYS, _FEWEST_MONTHS = 200, 18
+_MEDIAN_DAYS, _MEDIAN_MONTHS = 31, 7  # the running median that scatter is measured from
+_CLEARNESS_CLASSES = 6
+_SD_PER_MAD = 1.48  # a normal law's standard deviation over its median absolute deviation
+_LEAST_SD = 0.01  # so that no value gets an unbounded weight
+_OUTLIER_SDS = 3
 _BIN_DAYS = 10
+_BIN_SD, _MONTH_SD = 0.007, 0.01  # the error that averaging does not remove from a bin, and from a month
+_DAILY_CYCLE_SD, _MONTHLY_CYCLE_SD = 0.015, 0.03
+
+# Against the sensor's own clear days.
 _ENVELOPE_DAYS = 30
+_FEWEST_DAYS_A_MONTH, _FEWEST_ENVELOPE_MONTHS = 20, 24
+_DAYS_AVERAGED, _DAYS_COMPARED = 3, 6  # a month's clearest days: those that give its level, and its spread
+_ENVELOPE_SD, _SD_PER_SPREAD = 0.012, 0.45
+_ENVELOPE_CYCLE_SD = 0.05  # a clear day's Kt follows the seasons more than a ratio of two records does
 
 
 @dataclass(frozen=True)
@@ -30,6 +47,7 @@ class Axis:
 
 @contextmanager
 def _gaps_expected() -> Iterator[None]:
+    """Silence NumPy's warning about a median of nothing but NaN."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         yield
@@ -43,7 +61,10 @@ def median_of(rows: Floats) -> Floats:
 
 
 def consensus(references: Floats) -> Floats:
-    """The references' median, once each is scaled to the others, so that one's gap makes no step."""
+    """Merge references, a row each, into their median at each step.
+
+    Each is first scaled to the level of the others, so that a gap in one makes no step in the result.
+    """
     scaled = references
     for _ in range(2):
         ratios = scaled / median_of(scaled)
@@ -53,28 +74,32 @@ def consensus(references: Floats) -> Floats:
 
 
 def against(axis: Axis, own: Floats, reference: Floats) -> Gain | None:
-    """None if they share fewer than 200 days, or 18 monthly values."""
+    """Return the gain ln(own / reference), weighted by one over its variance.
+
+    Daily values have their outliers clipped, and are averaged in bins of ten days. Returns None if the two records
+    share fewer than 200 days, or 18 monthly values.
+    """
     shared = np.flatnonzero((own > 0) & (reference > 0))
-    if len(shared) < (200 if axis.is_daily else 18):
+    if len(shared) < (_FEWEST_DAYS if axis.is_daily else _FEWEST_MONTHS):
         return None
     value, clearness = np.log(own[shared] / reference[shared]), np.sqrt(own[shared] * reference[shared])
     first, last = axis.first[shared], axis.last[shared]
 
     # Two places agree closely on clear days and loosely under cloud. Learn by how much, from this pair.
-    around = _running_median(value, 31 if axis.is_daily else 7)
-    surprise = value - around
-    classes = np.array_split(np.argsort(clearness, kind="stable"), 6 if axis.is_daily else 1)
-    scatter = [max(1.48 * float(np.median(np.abs(surprise[each]))), 0.01) for each in classes]
+    around = _running_median(value, _MEDIAN_DAYS if axis.is_daily else _MEDIAN_MONTHS)
+    residual = value - around
+    classes = np.array_split(np.argsort(clearness, kind="stable"), _CLEARNESS_CLASSES if axis.is_daily else 1)
+    scatter = [max(_SD_PER_MAD * float(np.median(np.abs(residual[each]))), _LEAST_SD) for each in classes]
     sd = np.interp(clearness, [np.median(clearness[each]) for each in classes], scatter)
     if not axis.is_daily:
-        return Gain(first, last, value, 1 / (sd**2 + 0.01**2), cycle_sd=0.03)
+        return Gain(first, last, value, 1 / (sd**2 + _MONTH_SD**2), cycle_sd=_MONTHLY_CYCLE_SD)
 
-    weight, value = 1 / sd**2, around + np.clip(surprise, -3 * sd, 3 * sd)
+    weight, value = 1 / sd**2, around + np.clip(residual, -_OUTLIER_SDS * sd, _OUTLIER_SDS * sd)
     begins = np.flatnonzero(np.diff(first // _BIN_DAYS, prepend=-np.inf))
     total = np.add.reduceat(weight, begins)
     ends = np.append(begins[1:], len(first)) - 1
     mean = np.add.reduceat(weight * value, begins) / total
-    return Gain(first[begins], last[ends], mean, 1 / (1 / total + 0.007**2), cycle_sd=0.015)
+    return Gain(first[begins], last[ends], mean, 1 / (1 / total + _BIN_SD**2), cycle_sd=_DAILY_CYCLE_SD)
 
 
 def _running_median(values: Floats, width: int) -> Floats:
@@ -84,19 +109,26 @@ def _running_median(values: Floats, width: int) -> Floats:
 
 
 def envelope(axis: Axis, own: Floats) -> Gain | None:
-    """The clearness of each month's clearest days. None with less than two years of them.
+    """Return the gain from a daily record alone: the mean ln Kt of the three clearest days in each 30.
 
-    Clear days are alike, so a month's best few lie close together. Where they do not, the month had no
-    clear spell, and counts for little: a cloudy year is then no evidence of a fault.
+    Clear days are alike, so a month's best few lie close together. Where they do not, the month had no clear spell,
+    and counts for little: a cloudy year is then no evidence of a fault. Returns None with fewer than 24 months of 20
+    days each.
     """
     lead = int(axis.first[0]) % _ENVELOPE_DAYS
     months = np.pad(own, (lead, -(lead + len(own)) % _ENVELOPE_DAYS), constant_values=np.nan)
     ranked = -np.sort(-months.reshape(-1, _ENVELOPE_DAYS), axis=1)
-    full = np.flatnonzero(ranked[:, 19] > 0)
-    if len(full) < 24:
+    full = np.flatnonzero(ranked[:, _FEWEST_DAYS_A_MONTH - 1] > 0)
+    if len(full) < _FEWEST_ENVELOPE_MONTHS:
         return None
-    best = np.log(ranked[full, :6])
+    best = np.log(ranked[full, :_DAYS_COMPARED])
     first = axis.first[0] - lead + full * float(_ENVELOPE_DAYS)
-    sd = 0.012 + 0.45 * (best[:, 0] - best[:, 5])
+    sd = _ENVELOPE_SD + _SD_PER_SPREAD * (best[:, 0] - best[:, -1])
     last = np.minimum(first + _ENVELOPE_DAYS - 1, axis.last[-1])
-    return Gain(np.maximum(first, axis.first[0]), last, best[:, :3].mean(axis=1), 1 / sd**2, cycle_sd=0.05)
+    return Gain(
+        np.maximum(first, axis.first[0]),
+        last,
+        best[:, :_DAYS_AVERAGED].mean(axis=1),
+        1 / sd**2,
+        cycle_sd=_ENVELOPE_CYCLE_SD,
+    )

@@ -15,13 +15,21 @@ from solarlake.warehouse.solar.correlations import correlations_for
 
 #: Each method's own error against measured DNI, in per cent. See docs/figures.md.
 _METHOD_PCT = {"recommended": 5.0, "classic": 10.3, "reported": 0.0}
+#: What the interval of `estimate_dni` supposes of the values that it is given.
+_ASSUMED_SENSOR, _ASSUMED_YEARS = "B", 5.0
+_GRID_POINTS_PER_DEGREE = 10  # of the table `map_grid`
+_ALL_CORNERS_WEIGHT = 0.999  # the weights of the grid points around a place add up to 1, unless one is missing
 
 
 @dataclass(frozen=True)
 class DniEstimate:
-    """`monthly` has month, kt, kd, and the mean day's ghi, dhi and dni in kWh/m².
+    """Annual DNI and global irradiation, as `estimate_dni` returns them.
 
-    The fields after it are those of the table `annual_dni`, and are set for `recommended` alone.
+    `monthly` has `month`, `kt`, `kd`, and the mean day's `ghi_`, `dhi_` and `dni_kwh_m2_day`.
+
+    The fields after it are set for `recommended` alone, and are those of the table `annual_dni`: the standard
+    uncertainty of the long-term mean, the means exceeded with 50, 90 and 10 % probability, and the total that a
+    single year exceeds with 90 %.
     """
 
     method: str
@@ -36,11 +44,26 @@ class DniEstimate:
 
 
 def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str, method: str = "classic") -> DniEstimate:
-    """Annual DNI from twelve monthly values of global irradiation, January first.
+    """Estimate annual direct normal irradiation from twelve monthly values of global irradiation.
 
-    `unit` is a daily mean such as `mj_m2_day` or `kwh_m2_day`, a month's total such as `kwh_m2`, or `w_m2`.
-    `method` is `classic`, `recommended`, or the name of a monthly correlation. The interval of
-    `recommended` supposes five years from a class B sensor, and a place in Spain if the latitude allows.
+    Each month's global is split by a Kd–Kt correlation and spread over its mean day, and DNI = (global − diffuse) /
+    cos(zenith) is added up (García Segura, 2016). docs/dni.md compares the methods.
+
+    Args:
+        latitude: Degrees north.
+        ghi: Global irradiation on the horizontal for each month, January first.
+        unit: That of `ghi`: a daily mean such as `mj_m2_day` or `kwh_m2_day`, a month's total such as `kwh_m2`, or
+            `w_m2`.
+        method: `classic`, which runs about 9 % high in Spain; `recommended`; or the name of a monthly correlation in
+            the table `kd_kt_models`.
+
+    Returns:
+        The year's totals in kWh/m², and each month's mean day. `recommended` adds an interval, which supposes five
+            years from a class B sensor, and a place in Spain if the latitude allows.
+
+    Raises:
+        WrongCall: The method or unit is unknown, the latitude is out of range, or `ghi` is not twelve values that
+            are credible at this latitude.
     """
     choices = ["classic", "recommended", *correlations_for("month")]
     if method not in choices:
@@ -50,8 +73,8 @@ def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str, method: st
     split = classic.mean_days(site, means) if method == "classic" else recommended.monthly(site, means, name)
     levels = {}
     if method == "recommended":
-        unknown, sensor = site * np.nan, np.array([recommended.SENSOR_PCT["B"]])
-        spread = recommended.uncertainty(site, unknown, means, sensor, np.array([5.0]), unknown)
+        unknown, sensor = site * np.nan, np.array([recommended.SENSOR_PCT[_ASSUMED_SENSOR]])
+        spread = recommended.uncertainty(site, unknown, means, sensor, np.array([_ASSUMED_YEARS]), unknown)
         levels = {level: float(values[0]) for level, values in spread.levels(split.annual_dni_kwh_m2).items()}
     monthly = pl.DataFrame(
         {
@@ -81,7 +104,22 @@ class MappedDni:
 def map_dni(
     latitude: float, longitude: float, *, method: str = "recommended", home: PathLike | None = None
 ) -> MappedDni:
-    """Annual DNI from the warehouse's map of Spain, interpolated between the four grid points around."""
+    """Read annual DNI from the warehouse's map of Spain, interpolating between the four grid points around.
+
+    Args:
+        latitude: Degrees north.
+        longitude: Degrees east; west is negative.
+        method: Whose map to read: `recommended`, `classic` or `reported`.
+        home: The warehouse's folder; by default SOLARLAKE_HOME, or else ./solarlake-home.
+
+    Returns:
+        DNI in kWh/m² a year, with its P90 and P10. Its standard uncertainty is the kriging error and the method's
+            own, added in quadrature.
+
+    Raises:
+        WrongCall: The method is unknown.
+        SolarlakeError: The home has no such map yet, or the place is off it.
+    """
     if method not in ("recommended", "classic", "reported"):
         raise WrongCall(f"There is no map for {method!r}. Use recommended, classic or reported.")
     grid = query("FROM map_grid WHERE variable = 'dni' AND network = 'all' AND method = ?", [method], home=home)
@@ -91,10 +129,11 @@ def map_dni(
             "Add them, or run `solarlake demo`; or give twelve monthly values of global irradiation."
         )
     closeness = [
-        (1 - (pl.col(name) - at).abs() * 10).clip(0) for name, at in (("latitude", latitude), ("longitude", longitude))
+        (1 - (pl.col(name) - at).abs() * _GRID_POINTS_PER_DEGREE).clip(0)
+        for name, at in (("latitude", latitude), ("longitude", longitude))
     ]
     around = grid.with_columns(weight=closeness[0] * closeness[1]).filter(pl.col("weight") > 0)
-    if around["weight"].sum() < 0.999:
+    if around["weight"].sum() < _ALL_CORNERS_WEIGHT:
         raise SolarlakeError(
             f"Latitude {latitude}, longitude {longitude} is off the map, which covers the parts of Spain that have "
             "eight stations. West is negative. Elsewhere, give twelve monthly values of global irradiation."

@@ -14,9 +14,19 @@ from solarlake.warehouse.store.home import Home
 
 
 def read(path: PathLike, *, home: PathLike | None = None) -> pl.DataFrame:
-    """A file's values as its reader gives them, unflagged. The home's settings give any layout.
+    """Read a file's values as its reader gives them, without storing or flagging them.
 
-    Raises SolarlakeError if the file, or any file in its archive, is refused.
+    Args:
+        path: A file in any supported format, or an archive of such files.
+        home: The home whose settings describe your own layouts; by default SOLARLAKE_HOME, or else ./solarlake-home.
+
+    Returns:
+        A row for each value of every series in the file, with irradiance in W/m² and sunshine in hours. Values that
+            belong to no year, such as normals, have a `month` and no `start` or `end`.
+
+    Raises:
+        Refused: The file, or any file in its archive, cannot be read. It is a SolarlakeError, and says why.
+        SolarlakeError: The home's settings are invalid.
     """
     found = outcomes(Path(path), home)
     if refused := next((each for each in found if each.refusal), None):
@@ -25,6 +35,7 @@ def read(path: PathLike, *, home: PathLike | None = None) -> pl.DataFrame:
 
 
 def outcomes(path: Path, home: PathLike | None) -> list[Outcome]:
+    """Return the reading, or the reason for refusal, of the file or of each file in its archive."""
     layouts = load_settings(Home.find(home).settings).layout
     try:
         if path.stat().st_size > MAX_BYTES:

@@ -26,9 +26,30 @@ def terrain(
     tile_cells: int = 512,
     home: PathLike | None = None,
 ) -> dict[str, Any]:
-    """Write GeoTIFFs of an elevation model's irradiation, and map.html, into the folder `out`. Returns their summary.
+    """Map monthly and annual irradiation over an elevation model, with slope, shadow and sky view.
 
-    The sky comes from the warehouse's stations, unless `ghi` or `kt` gives it. `kt` and `kd` are one value or twelve.
+    The sky comes from the warehouse's stations, unless `ghi` or `kt` gives it. docs/site.md has the method.
+
+    Args:
+        dem: A GeoTIFF or ESRI ASCII grid of heights in metres.
+        out: The folder that gets the GeoTIFFs, summary.json and map.html.
+        ghi: Twelve monthly values of global irradiation on the horizontal, January first.
+        unit: That of `ghi`, as in `estimate_dni`.
+        kt: Instead of `ghi`, one clearness index or twelve, above 0 and up to 0.9.
+        kd: With `ghi` or `kt`, one diffuse fraction or twelve; by default the recommended ones.
+        albedo: The ground's reflectance from 0 to 1, or a surface such as `grass` or `snow`.
+        crs: The coordinate system, such as `EPSG:25830`; by default the one that the file states.
+        tile_cells: Cells along a tile, from 8 to 4096. It changes the memory used, and not the result.
+        home: The warehouse's folder; by default SOLARLAKE_HOME, or else ./solarlake-home.
+
+    Returns:
+        A summary: `cell_m`, `holes_pct`, the min, mean and max of annual `global_kwh_m2`, its `histogram`, the
+            `best_areas` (the ten largest among the best tenth of the land), and the `files` written.
+
+    Raises:
+        WrongCall: The arguments are out of range or do not go together, or the coordinate system is unknown.
+        SolarlakeError: The extra `terrain` is missing, the elevation model cannot be read or placed, or the sky is
+            to come from stations and none within 150 km has a full year.
     """
     require_extra()
     from solarlake.dashboards.figures import terrain_figure, write_figure

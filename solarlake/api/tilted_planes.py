@@ -1,4 +1,4 @@
-"""What a panel at a given place receives: tilted planes, shade, and terrain maps."""
+"""What a panel at a given place receives: tilted and tracking planes, with shade."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -24,10 +24,13 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class TiltEstimate:
-    """Annual irradiation on a plane, after shade. A loss is in per cent of that part without shade.
+    """Annual irradiation on a plane after shade (`gti_kwh_m2`), and on open level ground (`ghi_kwh_m2`).
 
-    `monthly` has each month's totals in kWh/m², its losses, and its hours of sun under a clear sky.
-    `skyline_deg` is the height of what hides the sky at each whole degree of azimuth, 0 to 360.
+    `gain_pct` is how far the first exceeds the second. The losses are what shade takes, in per cent of the unshaded
+    beam and diffuse. `tilt_deg` and `azimuth_deg` are None for a tracker.
+
+    `monthly` has each month's totals in kWh/m², its losses, and its hours of sun under a clear sky. `skyline_deg` is
+    the height of what hides the sky at each whole degree of azimuth, 0 to 360, or None with no shade.
     """
 
     latitude: float
@@ -64,9 +67,39 @@ def tilt(
     magnetic: bool = False,
     home: PathLike | None = None,
 ) -> TiltEstimate:
-    """Irradiation on a plane, for a station or for a latitude and twelve monthly values of global.
+    """Estimate the irradiation on a fixed or tracking plane, from the mean day of each month.
 
-    The plane is by default the best one that faces the equator. docs/site.md describes the rest.
+        global on the plane = (1 − fB) beam + (1 − fD) diffuse + reflected
+
+    fB is the share of the receiver in shadow, and fD the hidden share of the sky (Galán et al., 2015). Give either
+    `station_id`, or `latitude`, `ghi` and `unit`. docs/site.md describes the models and the files.
+
+    Args:
+        station_id: A station in the warehouse with a full year of global irradiation.
+        source: Which of the station's sources to use; by default a ground one before a satellite.
+        latitude: Degrees north.
+        longitude: Degrees east. With no station, `magnetic` and a horizon from an elevation model need it.
+        ghi: Twelve monthly values of global irradiation on the horizontal, January first.
+        unit: That of `ghi`, as in `estimate_dni`.
+        tilt_deg: From the horizontal; by default the tilt that gets most in a year without shade.
+        azimuth_deg: Clockwise from north; by default towards the equator.
+        tracking: `fixed`, `one-axis` or `two-axis`. A tracker takes no tilt or azimuth.
+        model: The sky model: `hay_davies`, `isotropic`, `klucher`, `reindl`, `perez`, `circumsolar`,
+            `temps_coulson`, `willmott`, `le_quere` or `allen`.
+        albedo: The ground's reflectance from 0 to 1, or a surface such as `grass` or `snow`.
+        horizon: PVGIS's horizon file, a table of azimuths and elevations, or an elevation model.
+        obstacles: A table of the corners of flat polygons near the receiver.
+        receiver_m: The receiver's width and height; by default it is a point.
+        magnetic: Whether `azimuth_deg` and the bearings in the tables were read from a compass.
+        home: The warehouse's folder; by default SOLARLAKE_HOME, or else ./solarlake-home.
+
+    Returns:
+        The plane, its annual and monthly irradiation in kWh/m², and what shade takes.
+
+    Raises:
+        WrongCall: The arguments are unknown, out of range or do not go together, or `ghi` is not credible.
+        Refused: The table of the horizon or the obstacles cannot be read.
+        SolarlakeError: The station has no full year, or the elevation model cannot be used.
     """
     one_of("sky model", model, [*planes.SKY_MODELS, "allen"])
     one_of("tracking", tracking, TRACKINGS)
@@ -76,7 +109,7 @@ def tilt(
     within("The azimuth, clockwise from north,", azimuth_deg, 0, 360)
     reflectance = albedo_of(albedo)
     if station_id is not None and ghi is None:
-        latitude, longitude, means, kd = _of_station(station_id, source, home)
+        latitude, longitude, means, kd = _station_normals(station_id, source, home)
     elif station_id is None and latitude is not None and ghi is not None and unit is not None:
         means, kd = daily_means(latitude, ghi, unit), None
     else:
@@ -85,19 +118,19 @@ def tilt(
         latitude, means, planes.monthly_kd(latitude, means, model) if kd is None or model == "allen" else kd
     )
 
-    turn = _declination(latitude, longitude) if magnetic else 0.0
-    facing = 180.0 * (latitude >= 0) if azimuth_deg is None else (azimuth_deg + turn) % 360
+    compass_error_deg = _magnetic_declination_deg(latitude, longitude) if magnetic else 0.0
+    facing = 180.0 * (latitude >= 0) if azimuth_deg is None else (azimuth_deg + compass_error_deg) % 360
     slope = planes.by_tilt(model, facing, light, reflectance)[1] if tilt_deg is None else tilt_deg
     fixed = tracking == "fixed"
     plane: tuple[planes.Angle, planes.Angle] = (slope, facing) if fixed else planes.tracked(tracking, light)
     beam, diffuse, reflected = planes.on_plane(model, *plane, light, reflectance)
 
-    around = Surroundings(
-        _horizon(Path(horizon), latitude, longitude, turn) if horizon else None,
-        _named(Path(obstacles), lambda path: read_obstacles(path, turn)) if obstacles else (),
+    surroundings = Surroundings(
+        _horizon(Path(horizon), latitude, longitude, compass_error_deg) if horizon else None,
+        _read_naming_file(Path(obstacles), lambda path: read_obstacles(path, compass_error_deg)) if obstacles else (),
         receiver_points(*receiver_m, slope * fixed, facing) if receiver_m else np.zeros((1, 3)),
     )
-    in_shadow, shaded = around.hidden(light.azimuth, 90 - light.zenith), bool(horizon or obstacles)
+    in_shadow, shaded = surroundings.hidden(light.azimuth, 90 - light.zenith), bool(horizon or obstacles)
     parts = {
         "ghi": light.ghi,
         "open_beam": beam,
@@ -105,37 +138,43 @@ def tilt(
         "beam": beam * (1 - in_shadow),
         "reflected": reflected,
     }
-    parts["diffuse"] = diffuse * (1 - around.hidden_sky(*plane)) if shaded else diffuse
+    parts["diffuse"] = diffuse * (1 - surroundings.hidden_sky(*plane)) if shaded else diffuse
     totals = pl.DataFrame({f"{name}_kwh_m2": planes.monthly_kwh_m2(values) for name, values in parts.items()})
-    results = [
-        pl.sum_horizontal("beam_kwh_m2", "diffuse_kwh_m2", "reflected_kwh_m2").alias("gti_kwh_m2"),
-        pl.col("ghi_kwh_m2"),
-        *(
-            (100 - 100 * pl.col(f"{p}_kwh_m2") / pl.col(f"open_{p}_kwh_m2")).fill_nan(0).round(9).alias(f"{p}_loss_pct")
-            for p in ("beam", "diffuse")
-        ),
-    ]
     sun_hours = ((light.zenith < 90) * (1 - in_shadow)).mean(axis=1) * 24 * MONTH_DAYS
     monthly = totals.select(
         pl.int_range(1, 13).alias("month"),
-        *results,
+        *_global_and_losses(),
         "beam_kwh_m2",
         "diffuse_kwh_m2",
         "reflected_kwh_m2",
         sun_h=sun_hours,
     )
-    year = totals.sum().select(results).row(0, named=True)
+    year = totals.sum().select(_global_and_losses()).row(0, named=True)
     return TiltEstimate(
         *(latitude, model, tracking, slope if fixed else None, facing if fixed else None, reflectance),
         **year,
         gain_pct=100 * (year["gti_kwh_m2"] / year["ghi_kwh_m2"] - 1),
         monthly=monthly,
-        skyline_deg=around.skyline().tolist() if shaded else None,
+        skyline_deg=surroundings.skyline().tolist() if shaded else None,
     )
 
 
-def _of_station(station_id: str, source: str | None, home: PathLike | None) -> tuple[float, float, Floats, Floats]:
-    """The ground's normals before a satellite's, with the recommended split."""
+def _global_and_losses() -> list[pl.Expr]:
+    """Return the columns that sum up a month or a year, from its totals with shade and without (`open_`)."""
+
+    def loss_pct(part: str) -> pl.Expr:
+        lost = 100 - 100 * pl.col(f"{part}_kwh_m2") / pl.col(f"open_{part}_kwh_m2")
+        return lost.fill_nan(0).round(9).alias(f"{part}_loss_pct")
+
+    on_plane = pl.sum_horizontal("beam_kwh_m2", "diffuse_kwh_m2", "reflected_kwh_m2").alias("gti_kwh_m2")
+    return [on_plane, pl.col("ghi_kwh_m2"), loss_pct("beam"), loss_pct("diffuse")]
+
+
+def _station_normals(station_id: str, source: str | None, home: PathLike | None) -> tuple[float, float, Floats, Floats]:
+    """Return a station's latitude, longitude, twelve normals of global in kWh/m² a day, and their Kd.
+
+    A ground source is preferred to a satellite. Kd is the recommended method's.
+    """
     rows = query(
         """FROM monthly_dni JOIN stations USING (station_id)
            WHERE station_id = ? AND method = 'recommended' AND source = coalesce(?, source)
@@ -150,7 +189,7 @@ def _of_station(station_id: str, source: str | None, home: PathLike | None) -> t
     return rows["latitude"][0], rows["longitude"][0], rows["ghi_kwh_m2_day"].to_numpy(), rows["kd"].to_numpy()
 
 
-def _declination(latitude: float, longitude: float | None) -> float:
+def _magnetic_declination_deg(latitude: float, longitude: float | None) -> float:
     """How far east of true north a compass points today, by the IGRF."""
     if longitude is None:
         raise WrongCall("Magnetic bearings need the longitude too.")
@@ -160,7 +199,8 @@ def _declination(latitude: float, longitude: float | None) -> float:
     return float(np.degrees(np.arctan2(east, north)).item())
 
 
-def _named(path: Path, read: Callable[[Path], T]) -> T:
+def _read_naming_file(path: Path, read: Callable[[Path], T]) -> T:
+    """Return `read(path)`. If it fails, raise Refused with the file's name in the message."""
     try:
         return read(path)
     except Refused as refusal:
@@ -169,9 +209,10 @@ def _named(path: Path, read: Callable[[Path], T]) -> T:
         raise Refused(f"{path} cannot be read ({error.strerror}). Check the path.") from None
 
 
-def _horizon(path: Path, latitude: float, longitude: float | None, turn: float) -> Floats:
+def _horizon(path: Path, latitude: float, longitude: float | None, compass_error_deg: float) -> Floats:
+    """Return rows of true azimuth and elevation in degrees, from a table or an elevation model."""
     if path.suffix.lower() not in (".tif", ".tiff", ".asc"):
-        return _named(path, lambda path: read_horizon(path, turn))
+        return _read_naming_file(path, lambda path: read_horizon(path, compass_error_deg))
     if longitude is None:
         raise WrongCall("A horizon from an elevation model needs the longitude too.")
     require_extra()

@@ -1,4 +1,4 @@
-"""Commands that answer from a few numbers."""
+"""The command `dni`: annual DNI from twelve monthly values, or from the map."""
 
 import json
 import sys

@@ -19,11 +19,16 @@ GhiOption = Annotated[
     list[str] | None,
     typer.Option(metavar="VALUES", help="Twelve monthly values of global, January first, between commas or spaces."),
 ]
+#: An option takes one word, so the other values of `--ghi 1 2 3 …` arrive as this hidden argument.
 MoreValues = Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")]
 
 
 def numbers(*groups: list[str] | None) -> list[float]:
-    """Numbers between spaces, semicolons or commas. Among twelve between spaces, a comma is decimal."""
+    """Parse the numbers in command-line words, separated by spaces, semicolons or commas.
+
+    If spaces or semicolons already separate twelve values, a comma inside one is its decimal mark. Raises WrongCall
+    for anything that is not a number.
+    """
     words = [word.strip(",") for group in groups for text in group or [] for word in text.replace(";", " ").split()]
     words = [word.replace(",", ".") for word in words] if len(words) == 12 else ",".join(words).split(",")
     try:

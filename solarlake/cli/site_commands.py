@@ -104,12 +104,20 @@ def terrain(
     print(f"\n{summary['holes_pct']:g} % of the cells have no height. The GeoTIFFs and map.html are in {out}.")
 
 
-_INPUTS = {"lat": "latitude", "lon": "longitude", "altitude": "altitude_m", "water": "water_cm", "tilt": "tilt_deg"}
-_INPUTS |= {"azimuth": "azimuth_deg", "pressure": "pressure_hpa"}
-_INPUTS |= {name: name for name in ("time", "aod", "albedo", "zone", "tracking", "ozone")}
+#: From each option of the command `spectrum` to the argument of the function.
+_SPECTRUM_ARGUMENTS = {
+    "lat": "latitude",
+    "lon": "longitude",
+    "altitude": "altitude_m",
+    "water": "water_cm",
+    "tilt": "tilt_deg",
+}
+_SPECTRUM_ARGUMENTS |= {"azimuth": "azimuth_deg", "pressure": "pressure_hpa"}
+_SPECTRUM_ARGUMENTS |= {name: name for name in ("time", "aod", "albedo", "zone", "tracking", "ozone")}
 
 
-def _instant(text: str) -> datetime:
+def _parse_time(text: str) -> datetime:
+    """Parse an ISO 8601 time. One with no offset is taken as UTC, and the user is told."""
     from solarlake.cli.output import say
 
     try:
@@ -119,6 +127,19 @@ def _instant(text: str) -> datetime:
     if time.tzinfo is None and not text.endswith("UTC"):
         say(f"{text} states no offset, and is taken as UTC.")
     return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def _parse_sweep(sweep: str) -> tuple[str, list[Any]]:
+    """Parse `--sweep water=0.5,1,2` into the function's argument that varies, and its values."""
+    option, _, listed = sweep.partition("=")
+    if option not in _SPECTRUM_ARGUMENTS or not listed:
+        raise WrongCall(f"Write --sweep as water=0.5,1,2, with one of {', '.join(_SPECTRUM_ARGUMENTS)}.")
+    values: list[Any] = listed.split(",")
+    if option == "time":
+        values = [_parse_time(text) for text in values]
+    elif option not in ("zone", "tracking", "albedo"):
+        values = numbers([listed])
+    return _SPECTRUM_ARGUMENTS[option], values
 
 
 @app.command()
@@ -148,7 +169,7 @@ def spectrum(
     given: dict[str, Any] = {
         "lat": lat,
         "lon": lon,
-        "time": _instant(time),
+        "time": _parse_time(time),
         "altitude": altitude,
         "water": water,
         "aod": aod,
@@ -162,15 +183,7 @@ def spectrum(
         "pressure": pressure,
         "ozone": ozone,
     }
-    inputs = {_INPUTS[name]: value for name, value in given.items()}
-    name, _, listed = (sweep or "").partition("=")
-    if sweep and (name not in _INPUTS or not listed):
-        raise WrongCall(f"Write --sweep as water=0.5,1,2, with one of {', '.join(_INPUTS)}.")
-    values: list[Any] = listed.split(",")
-    if name == "time":
-        values = [_instant(text) for text in values]
-    elif sweep and name not in ("zone", "tracking", "albedo"):
-        values = numbers([listed])
-    swept = _INPUTS.get(name)
+    inputs = {_SPECTRUM_ARGUMENTS[name]: value for name, value in given.items()}
+    swept, values = _parse_sweep(sweep) if sweep else (None, [])
     spectra = {value: compute(**inputs | {swept: value}) for value in values} if swept else {None: compute(**inputs)}
     spectrum_report.show(spectra, swept, inputs, out, as_json)

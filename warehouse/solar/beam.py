@@ -4,17 +4,24 @@ import numpy as np
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar import sun
 
-_STEPS = (np.arange(48) + 0.5) / 48
+#: The middles of 48 equal steps from noon to sunset, as shares of the sunset hour angle.
+_AFTERNOON_SHARES = (np.arange(48) + 0.5) / 48
+#: 366 days from 1 January 2001, counted from 1970. Any year would do: only the declination is taken from it.
 _DAYS_OF_2001 = np.arange(366.0) + 11323
+_LOWEST_COS_ZENITH = 0.02  # keeps the air mass finite at the horizon and in polar night
 
 
 def normal_over_horizontal(latitude: float, day_of_year: Floats) -> Floats:
-    """A day's DNI over its horizontal beam, with clouds as likely at any hour.
+    """Return the ratio of a day's direct normal irradiation to its beam on the horizontal.
 
-    The beam is spread over the day as a clear sky's is: 0.7 to the power of air mass^0.678 (Meinel).
+    Clouds are taken to be as likely at any hour, so the beam is spread over the day as a clear sky's is (Meinel):
+
+        ratio = Σ T / Σ (T cos θz), with T = 0.7^(m^0.678) and air mass m = 1 / cos θz
+
+    `latitude` is in degrees north, and `day_of_year` runs from 1 to 366.
     """
     declination, phi = sun.over_days(_DAYS_OF_2001, latitude, 0.0).declination[:, None], np.radians(latitude)
     a, b = np.sin(phi) * np.sin(declination), np.cos(phi) * np.cos(declination)
-    cos_zenith = np.maximum(a + b * np.cos(np.arccos(np.clip(-a / b, -1, 1)) * _STEPS), 0.02)
+    cos_zenith = np.maximum(a + b * np.cos(np.arccos(np.clip(-a / b, -1, 1)) * _AFTERNOON_SHARES), _LOWEST_COS_ZENITH)
     clear = 0.7 ** (cos_zenith**-0.678)
     return np.asarray((clear.sum(axis=1) / (clear * cos_zenith).sum(axis=1))[day_of_year.astype(int) - 1])

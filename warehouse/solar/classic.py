@@ -14,7 +14,9 @@ from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 
 WHOLE_HOURS = np.arange(24.0)
 _MID_MONTH = np.cumsum(MONTH_DAYS) - MONTH_DAYS + 15
+#: δ on the 15th of each month, day n, in radians: 23.45° sin(2π (n + 284) / 365).
 DECLINATION = np.radians(23.45) * np.sin(2 * np.pi * (_MID_MONTH + 284) / 365)
+#: Extraterrestrial irradiance facing the sun on those days: the thesis's solar constant times the orbit's correction.
 NORMAL_W_M2 = 1367 * (1 + 0.033 * np.cos(2 * np.pi * _MID_MONTH / 365))
 
 
@@ -22,13 +24,14 @@ NORMAL_W_M2 = 1367 * (1 + 0.033 * np.cos(2 * np.pi * _MID_MONTH / 365))
 class MeanDays:
     """The mean day of each month. Arrays are (site, month), and `dni_w_m2` is (site, month, time)."""
 
-    toa_kwh_m2: Floats
+    toa_kwh_m2: Floats  # the day's extraterrestrial irradiation on the horizontal
     kt: Floats
     kd: Floats
     dni_w_m2: Floats
 
     @property
     def dni_kwh_m2(self) -> Floats:
+        """The mean day's direct normal irradiation, as (site, month)."""
         return np.asarray(self.dni_w_m2.mean(axis=-1) * 24 / 1000)
 
     @property
@@ -37,17 +40,25 @@ class MeanDays:
 
 
 def page(kt: Floats) -> Floats:
-    """Page's monthly diffuse fraction."""
+    """Return the monthly diffuse fraction from the monthly clearness index: Kd = 1 − 1.13 Kt (Page, 1961)."""
     return 1 - 1.13 * kt
 
 
 def sunset_angles(latitude: Floats) -> Floats:
-    """In radians, by site and month."""
+    """Return ωs = arccos(−tan φ tan δ) in radians, as (site, month), for latitudes φ in degrees.
+
+    It is 0 in polar night and π in polar day.
+    """
     return np.asarray(np.arccos(np.clip(-np.tan(np.radians(latitude))[:, None] * np.tan(DECLINATION), -1, 1)))
 
 
 def global_over_diffuse_shape(sunset: Floats, cos_hour: Floats) -> Floats:
-    """Collares-Pereira and Rabl's a + b cos ω."""
+    """Return a + b cos ω: an hour's share of the day's global over its share of the day's diffuse.
+
+        a = 0.409 + 0.5016 sin(ωs − 1.047),  b = 0.6609 − 0.4767 sin(ωs − 1.047)
+
+    `sunset` is ωs in radians, and `cos_hour` the cosine of the hour angle ω. From Collares-Pereira and Rabl (1979).
+    """
     swing = np.sin(sunset - 1.047)
     return np.asarray(0.409 + 0.5016 * swing + (0.6609 - 0.4767 * swing) * cos_hour)
 
@@ -58,7 +69,20 @@ def mean_days(
     diffuse_fraction: Callable[[Floats], Floats] = page,
     solar_hours: Floats = WHOLE_HOURS,
 ) -> MeanDays:
-    """Split twelve monthly means a site. `solar_hours` must cover the day evenly."""
+    """Split monthly means of global irradiation H into diffuse and direct normal (García Segura, 2016).
+
+        S = sin ωs − ωs cos ωs,  H0 = (24 / π) G cos φ cos δ S,  Kt = H / H0
+        rd = (π / 24) (cos ω − cos ωs) / S,  rg = rd (a + b cos ω)
+        DNI = max(0, rg H − rd Kd H) / cos θz
+
+    G is `NORMAL_W_M2`, ω the hour angle and ωs that of sunset; a + b cos ω is `global_over_diffuse_shape`.
+
+    Args:
+        latitude: φ in degrees north, one for each site.
+        ghi_kwh_m2_day: H, as (site, month).
+        diffuse_fraction: Gives Kd from Kt. Its result is held within 0 and 1.
+        solar_hours: The true solar times at which DNI is worked out. They must cover the day evenly.
+    """
     phi, sunset = np.radians(latitude)[:, None], sunset_angles(latitude)
     a, b = np.sin(phi) * np.sin(DECLINATION), np.cos(phi) * np.cos(DECLINATION)
     # The day's integral of cos(zenith): b (sin ωs − ωs cos ωs), in a form that holds in polar day too.

@@ -23,6 +23,8 @@ _FRUTOS = "Frutos Rayego (1987)"
 
 @dataclass(frozen=True)
 class Correlation:
+    """One published model of Kd, for the time scale and the range of Kt that its authors fitted it on."""
+
     scale: Scale
     name: str
     citation: str
@@ -31,6 +33,7 @@ class Correlation:
     needs_series: bool = False  # it looks at the hours around, so it is no single curve
 
     def kd(self, sky: Sky) -> Floats:
+        """Return the diffuse fraction of each row of `sky`, held within 0 and 1."""
         return np.clip(self.curve(sky), 0, 1)
 
 
@@ -43,7 +46,10 @@ def _polynomial(
     below: float | None = None,
     above: float | None = None,
 ) -> Correlation:
-    """Coefficients from the constant term up."""
+    """Build the correlation Kd = c0 + c1 Kt + c2 Kt² + …, with `coefficients` from c0 up.
+
+    `below` and `above` are the constant Kd on either side of `kt_range`. Without them, Kd holds its end value.
+    """
     low, high = kt_range
 
     def curve(sky: Sky) -> Floats:
@@ -54,17 +60,24 @@ def _polynomial(
 
 
 def _monthly_collares_pereira_rabl(sky: Sky) -> Floats:
-    longer = sky.sunset_deg - 90
-    return 0.775 + 0.00653 * longer - (0.505 + 0.00455 * longer) * np.cos(np.radians(115 * sky.kt - 103))
+    """Kd = 0.775 + 0.00653 (ωs − 90) − [0.505 + 0.00455 (ωs − 90)] cos(115 Kt − 103).
+
+    Angles are in degrees, and ωs is the hour angle of sunset. Other printings have 0.00606 for 0.00653.
+    """
+    past_90_deg = sky.sunset_deg - 90
+    return 0.775 + 0.00653 * past_90_deg - (0.505 + 0.00455 * past_90_deg) * np.cos(np.radians(115 * sky.kt - 103))
 
 
 def _daily_collares_pereira_rabl(sky: Sky) -> Floats:
+    """Kd is 0.99 up to Kt 0.17, a quartic to 0.75, 0.632 − 0.54 Kt to 0.8, and then 0.2."""
     kt = sky.kt
     quartic = polyval(kt, [1.188, -2.272, 9.473, -21.856, 14.648])
     return np.select([kt <= 0.17, kt <= 0.75, kt <= 0.8], [0.99, quartic, 0.632 - 0.54 * kt], 0.2)
 
 
 def _from_pvlib(name: str, **options: Any) -> Curve:
+    """Wrap the function `name` of `pvlib.irradiance`, turning the DNI that it gives into Kd."""
+
     def curve(sky: Sky) -> Floats:
         from pvlib import irradiance
 
@@ -76,10 +89,12 @@ def _from_pvlib(name: str, **options: Any) -> Curve:
 
 
 def _disc(sky: Sky) -> Floats:
+    """Maxwell's DISC (1987): DNI from Kt and the air mass at the station's pressure."""
     return _from_pvlib("disc", pressure=sky.pressure_pa)(sky)
 
 
 def _dirint(sky: Sky) -> Floats:
+    """DIRINT (Perez et al., 1992): DISC, corrected by how much Kt changes to the hours on either side."""
     import pandas as pd
     from pvlib.irradiance import dirint
 
@@ -87,6 +102,8 @@ def _dirint(sky: Sky) -> Floats:
     at = np.cumsum(np.where(sky.follows, 1, 2))
     ghi, zenith, day = np.full((3, at[-1] + 2), np.nan)
     ghi[at], zenith[at], day[at] = sky.ghi_w_m2, sky.zenith_deg, sky.day_of_year
+    # pvlib reads only the day of the year from the times. A leap year has every day; a millisecond a row keeps
+    # the times distinct.
     days = (np.nan_to_num(day, nan=1) - 1).astype("timedelta64[D]")
     times = pd.DatetimeIndex(np.datetime64("2004-01-01", "ms") + days + np.arange(len(day)).astype("timedelta64[ms]"))
     given = pd.Series(ghi, times), pd.Series(zenith, times), times, sky.pressure_pa
@@ -95,33 +112,55 @@ def _dirint(sky: Sky) -> Floats:
 
 
 def _spencer(sky: Sky) -> Floats:
+    """Kd = (0.940 + 0.0118 |φ|) − (1.185 + 0.0135 |φ|) Kt, with latitude φ in degrees (Spencer, 1982)."""
     latitude = abs(sky.latitude)
     return 0.940 + 0.0118 * latitude - (1.185 + 0.0135 * latitude) * np.clip(sky.kt, 0.35, 0.75)
 
 
 def _brl(sky: Sky) -> Floats:
+    """Kd = 1 / (1 + exp(−5.38 + 6.63 Kt + 0.006 t − 0.007 α + 1.75 Kday + 1.31 ψ)).
+
+    t is solar time in hours, α the sun's elevation in degrees, Kday the day's Kt, and ψ the mean Kt of the hours on
+    either side. From Ridley, Boland and Lauret (2010).
+    """
     exponent = -5.38 + 6.63 * sky.kt + 0.006 * sky.solar_hour - 0.007 * sky.elevation_deg
     return np.asarray(1 / (1 + np.exp(exponent + 1.75 * sky.day_kt + 1.31 * sky.persistence)))
 
 
 def _boes(sky: Sky) -> Floats:
+    """DNI = 1800 Kt − 520 W/m² for Kt from 0.3 to 0.85; 0 below, and 1000 above (Boes, 1975).
+
+    With the sun at 10° or lower and Kt above 0.5, DNI is 400 W/m².
+    """
     kt = sky.kt
     cases = [(sky.elevation_deg <= 10) & (kt > 0.5), kt < 0.3, kt > 0.85]
     return sky.kd_from_dni(np.select(cases, [400, 0, 1000], 1800 * kt - 520))
 
 
 def _bugler(sky: Sky) -> Floats:
+    """Kd is 0.94 up to k = 0.4, (1.29 − 1.19 k) / (1 − 0.334 k) up to 1, and then 0.15 (Bugler, 1977).
+
+    k is global over that of a clear sky, 1080 (cos θz)^1.22 W/m².
+    """
     k = sky.ghi_w_m2 / (1080 * sky.cos_zenith**1.22)
     return np.select([k <= 0.4, k <= 1], [0.94, (1.29 - 1.19 * k) / (1 - 0.334 * np.minimum(k, 1))], 0.15)
 
 
 def _bruno(sky: Sky) -> Floats:
+    """Kd Kt = 0.31 Kt + 0.139 sin(4.62 Kt), in radians (Bruno, 1978)."""
     return 0.31 + 0.139 * np.sin(4.62 * sky.kt) / sky.kt
 
 
 @dataclass(frozen=True)
 class KdoCurve:
-    """Diffuse over extraterrestrial: a line through the origin up to `knee`, then a quartic or harmonics."""
+    """Kdo, diffuse over extraterrestrial, as a function of Kt, in the form of Frutos Rayego (1987).
+
+        Kdo = slope Kt                                up to `knee`
+        Kdo = polynomial(Kt) + Σ Cn cos(n W Kt − ψn)  above it
+
+    W is `frequency_deg`, and `harmonics` lists Cn and ψn for n = 1, 2. Calling the curve gives Kd = Kdo / Kt, which
+    holds its end value past `highest_kt`.
+    """
 
     slope: float
     knee: float
@@ -161,6 +200,8 @@ SEVILLA_BY_ELEVATION = {
 
 
 def _by_elevation(curves: dict[int, KdoCurve]) -> Curve:
+    """Join curves into one model, in which each hour takes the curve nearest to its solar elevation."""
+
     def curve(sky: Sky) -> Floats:
         nearest = np.clip(np.round(sky.elevation_deg, -1), min(curves), max(curves))
         return np.select([nearest == elevation for elevation in curves], [each(sky) for each in curves.values()])
@@ -168,26 +209,26 @@ def _by_elevation(curves: dict[int, KdoCurve]) -> Curve:
     return curve
 
 
-_CPR = "Collares-Pereira and Rabl (1979)"
-_LJ, _MH = "Liu and Jordan (1960)", "Muneer and Hawas (1984)"
+_COLLARES_PEREIRA_RABL = "Collares-Pereira and Rabl (1979)"
+_LIU_JORDAN, _MUNEER_HAWAS = "Liu and Jordan (1960)", "Muneer and Hawas (1984)"
 _GALAN = "as given by Galán, Arce, Koch and Lara (2015); the upper limit is ours"
 
 CORRELATIONS = (
     _polynomial("month", "page", "Page (1961)", [1, -1.13]),
     _polynomial("month", "iqbal", "Iqbal (1979)", [0.958, -0.982], (0.3, 0.6)),
     _polynomial("month", "iqbal_extended", "Iqbal (1979), with no upper limit", [0.958, -0.982], (0.3, 1)),
-    _polynomial("month", "liu_jordan", _LJ, [1.390, -4.027, 5.531, -3.108], (0.3, 0.7)),
-    Correlation("month", "collares_pereira_rabl", _CPR, (0, 1), _monthly_collares_pereira_rabl),
-    _polynomial("month", "muneer_hawas", _MH, [1.35, -1.6075]),
+    _polynomial("month", "liu_jordan", _LIU_JORDAN, [1.390, -4.027, 5.531, -3.108], (0.3, 0.7)),
+    Correlation("month", "collares_pereira_rabl", _COLLARES_PEREIRA_RABL, (0, 1), _monthly_collares_pereira_rabl),
+    _polynomial("month", "muneer_hawas", _MUNEER_HAWAS, [1.35, -1.6075]),
     _polynomial("month", "madrid", _FRUTOS, [0.89, -0.92], (0.3, 0.7)),
     _polynomial("month", "sevilla", _FRUTOS, [1.260, -1.537], (0.3, 0.7)),
     _polynomial("dekad", "madrid", _FRUTOS, [1.02, -1.123], (0.2, 0.8)),
     _polynomial("dekad", "sevilla", _FRUTOS, [1.184, -1.379], (0.2, 0.8)),
     _polynomial("dekad", "valencia", _FRUTOS, [1.032, -0.968], (0.2, 0.8)),
-    _polynomial("day", "liu_jordan", _LJ, [1.0045, 0.04349, -3.5227, 2.6313], (0, 0.75), above=0.166),
-    Correlation("day", "collares_pereira_rabl", _CPR, (0.17, 0.8), _daily_collares_pereira_rabl),
+    _polynomial("day", "liu_jordan", _LIU_JORDAN, [1.0045, 0.04349, -3.5227, 2.6313], (0, 0.75), above=0.166),
+    Correlation("day", "collares_pereira_rabl", _COLLARES_PEREIRA_RABL, (0.17, 0.8), _daily_collares_pereira_rabl),
     _polynomial("day", "ruth_chant", "Ruth and Chant (1976)", [0.910, 1.154, -4.936, 2.848], (0.1, 0.7), 0.98),
-    _polynomial("day", "muneer_hawas", _MH, [1.014, 0.47, -3.622, 2], (0.2, 0.77), 0.98, 0.16),
+    _polynomial("day", "muneer_hawas", _MUNEER_HAWAS, [1.014, 0.47, -3.622, 2], (0.2, 0.77), 0.98, 0.16),
     _polynomial("day", "galan", _GALAN, [0.962, 0.779, -4.375, 2.716], (0.2, 0.8), 0.98),
     _polynomial("day", "madrid", _FRUTOS, [0.77, 1.93, -6.86, 4.27], (0.166, 0.8), 0.92, 0.109),
     _polynomial("day", "sevilla", _FRUTOS, [0.680, 2.47, -6.95, 3.53], (0.22, 0.75), 0.924, 0.112),
@@ -214,4 +255,5 @@ CORRELATIONS = (
 
 
 def correlations_for(scale: str) -> dict[str, Correlation]:
+    """Return the correlations for `hour`, `day`, `dekad` (ten days) or `month`, by name."""
     return {each.name: each for each in CORRELATIONS if each.scale == scale}

@@ -7,7 +7,10 @@ RADIUS_KM = 6371.0
 
 
 def positions_km(latitude: Floats, longitude: Floats) -> Floats:
-    """Points in space, a row each. Their distance is within 0.1 % of that over the ground up to 900 km."""
+    """Turn latitudes and longitudes in degrees into rows of x, y and z in km from the Earth's centre.
+
+    Up to 900 km, the straight line between two points is within 0.1 % of the distance over the ground.
+    """
     phi, lam = np.radians(latitude), np.radians(longitude)
     return np.asarray(RADIUS_KM * np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)]))
 

@@ -3,12 +3,21 @@
 import numpy as np
 from solarlake.warehouse.arrays import Floats
 
+#: α in τ(λ) = τ(500 nm) (λ / 500 nm)^−α, the aerosol's optical depth, by kind of place.
 ANGSTROM_EXPONENT = {"rural": 1.25, "urban": 2.0, "maritime": 0.35, "mining": 0.2}
 BANDS_NM = {"ultraviolet": (300, 400), "visible": (400, 700), "infrared": (700, 4000)}
+_HIGHEST_ZENITH_DEG = 89.99  # the model needs the sun above the horizon
 
 
 def ozone_atm_cm(latitude: float, longitude: float, day: int) -> float:
-    """Van Heuklon's climatology."""
+    """Return the ozone column by Van Heuklon's climatology, as Isasi Campillo (2021) gives it.
+
+        north: 0.001 (235 + (150 + 40 sin(0.9865 (n − 30)) + 20 sin(3 (λ + I))) sin²(1.28 φ))
+        south: 0.001 (235 + (100 + 30 sin(0.9865 (n + 152.625)) + 20 sin(2 (λ − 75))) sin²(1.5 φ))
+
+    φ is the latitude, λ the longitude and n the day of the year. I is 20 east of Greenwich and 0 west of it. All
+    angles are in degrees.
+    """
 
     def sin(degrees: float) -> float:
         return float(np.sin(np.radians(degrees)))
@@ -34,11 +43,28 @@ def clear_sky(
     albedo: float,
     air_mass: float | None = None,
 ) -> dict[str, Floats]:
-    """Direct, diffuse (sky and ground) and total, all on the plane. Nil with the sun down."""
+    """Return the clear-sky spectrum on a plane, from 300 to 4,000 nm (Bird and Riordan's SPCTRAL2).
+
+    Args:
+        zenith_deg: The sun's apparent zenith angle.
+        incidence_deg: The angle between the sun and the plane's normal.
+        tilt_deg: The plane's tilt from the horizontal.
+        day: The day of the year.
+        pressure_hpa: Air pressure at the ground.
+        water_cm: Precipitable water.
+        ozone: The ozone column, in atm-cm.
+        aod: Aerosol optical depth at 500 nm.
+        exponent: The aerosol's Ångström exponent.
+        albedo: The ground's reflectance, from 0 to 1.
+        air_mass: Relative air mass; by default Kasten's (1966).
+
+    Returns:
+        `wavelength_nm`, and the direct, diffuse (sky and ground) and total in W/m² per nm: 0 with the sun down.
+    """
     from pvlib.atmosphere import get_relative_airmass
     from pvlib.spectrum import spectrl2
 
-    zenith = min(zenith_deg, 89.99)
+    zenith = min(zenith_deg, _HIGHEST_ZENITH_DEG)
     air = (pressure_hpa * 100, air_mass or get_relative_airmass(zenith, "kasten1966"), water_cm, ozone, aod)
     found = spectrl2(zenith, incidence_deg, tilt_deg, albedo, *air, dayofyear=day, alpha=exponent)
     direct, sky, ground = (
@@ -62,6 +88,6 @@ def astm_g173() -> tuple[Floats, Floats]:
 
 
 def band_totals(wavelength_nm: Floats, w_m2_nm: Floats) -> dict[str, float]:
-    """In W/m²."""
+    """Integrate a spectrum over each of `BANDS_NM` by the trapezoidal rule, giving W/m²."""
     running = np.append(0, np.cumsum(np.diff(wavelength_nm) * (w_m2_nm[1:] + w_m2_nm[:-1]) / 2))
     return {band: float(np.diff(np.interp(ends, wavelength_nm, running))[0]) for band, ends in BANDS_NM.items()}

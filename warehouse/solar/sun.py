@@ -3,7 +3,7 @@
 NREL's SPA (Reda and Andreas, 2004, through pvlib) is evaluated once a day and shared by all stations.
 Declination and the equation of time are interpolated between days, within 0.002°, and the cosine of
 the zenith angle is integrated over each interval in closed form. Refraction is left out. Times are
-seconds since 1970 in UTC.
+seconds since 1970 in UTC. Latitudes and longitudes are in degrees; hour angles and declinations in radians.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,8 @@ from solarlake.warehouse.arrays import Floats, Integers, ranges, runs_of
 
 SOLAR_CONSTANT_W_M2 = 1366.1  # ASTM E490, as in pvlib
 DAY_S = 86400.0
-_BLOCK_DAYS = 2048
+_SECONDS_PER_DEGREE = 240  # of longitude: the Earth turns 360° in a day
+_BLOCK_DAYS = 2048  # the SPA is evaluated, and cached, for this many days at once
 _TURN = 2 * np.pi
 
 #: Angles are worked in single precision, in which sines are ten times as quick. It is good to 0.0001°.
@@ -23,11 +24,13 @@ Singles = NDArray[np.float32]
 
 
 @cache
-def _block(index: int) -> Singles:
+def _daily_ephemeris(index: int) -> Singles:
     """Declination in radians, equation of time in days, and normal irradiance, at 00:00 UTC of each day."""
     from pvlib import spa
 
     seconds = (index * _BLOCK_DAYS + np.arange(_BLOCK_DAYS)) * DAY_S
+    # Latitude, longitude, height, pressure in hPa, temperature in °C, ΔT in s, refraction in degrees, and threads.
+    # The results are geocentric, so only ΔT counts; it is pvlib's default.
     place = (seconds, 0, 0, 0, 1013.25, 12, 67.0, 0.5667, 1)
     sidereal, ascension, declination = spa.solar_position_numpy(*place, sst=True)
     (distance,) = spa.solar_position_numpy(*place, esd=True)
@@ -35,8 +38,11 @@ def _block(index: int) -> Singles:
     return np.array([np.radians(declination), equation / 360, SOLAR_CONSTANT_W_M2 / distance**2], np.float32)
 
 
-def _ephemeris(days: Floats) -> tuple[Singles, Singles, Singles, Singles]:
-    """The part of its day that has gone by at each instant, then the three rows of `_block`."""
+def _ephemeris_at(days: Floats) -> tuple[Singles, Singles, Singles, Singles]:
+    """Interpolate `_daily_ephemeris` at instants given in days since 1970.
+
+    Returns the share of its UTC day that has passed at each instant, then the three interpolated rows.
+    """
     whole = np.floor(days)
     part = (days - whole).astype(np.float32)
     if days.size == 0:
@@ -44,7 +50,7 @@ def _ephemeris(days: Floats) -> tuple[Singles, Singles, Singles, Singles]:
     begin, length = runs_of(whole)
     day = whole[begin].astype(np.intp)
     first, last = day.min() // _BLOCK_DAYS, (day.max() + 1) // _BLOCK_DAYS
-    grid, at = np.hstack([_block(index) for index in range(first, last + 1)]), day - first * _BLOCK_DAYS
+    grid, at = np.hstack([_daily_ephemeris(index) for index in range(first, last + 1)]), day - first * _BLOCK_DAYS
     declination, equation, normal = (
         np.repeat(row[at + 1] - row[at], length) * part + np.repeat(row[at], length) for row in grid
     )
@@ -52,9 +58,9 @@ def _ephemeris(days: Floats) -> tuple[Singles, Singles, Singles, Singles]:
 
 
 def solar_to_utc(solar_s: Floats, longitude: Floats | float) -> Floats:
-    """The instants at which a true solar clock shows `solar_s`."""
-    mean = solar_s - np.asarray(longitude) * 240
-    return np.asarray(mean - _ephemeris(mean / DAY_S)[2] * DAY_S)
+    """Turn true solar times into UTC: UTC = solar time − 4 minutes × longitude − equation of time."""
+    mean = solar_s - np.asarray(longitude) * _SECONDS_PER_DEGREE
+    return np.asarray(mean - _ephemeris_at(mean / DAY_S)[2] * DAY_S)
 
 
 @dataclass(frozen=True)
@@ -74,8 +80,15 @@ class Sun:
 
 
 def over(start_s: Floats, end_s: Floats, latitude: Floats | float, longitude: Floats | float) -> Sun:
-    """The sun over intervals of a day or less."""
-    part, declination, equation, normal = _ephemeris((start_s + end_s) * (0.5 / DAY_S))
+    """Return the sun over intervals of a day or less, from `start_s` to `end_s`.
+
+    With a = sin φ sin δ and b = cos φ cos δ, the mean over the hour angles from ω − h to ω + h is
+
+        cos θz = a + b cos ω sin(h) / h
+
+    while the sun stays up. An interval in which it rises or sets is integrated over its sunlit part alone.
+    """
+    part, declination, equation, normal = _ephemeris_at((start_s + end_s) * (0.5 / DAY_S))
     turns = part + equation + (np.asarray(longitude) / 360).astype(np.float32)
     hour_angle = (turns - np.floor(turns) - 0.5) * _TURN
     seconds = end_s - start_s
@@ -112,12 +125,15 @@ def _across_horizon(a: Singles, b: Singles, hour_angle: Floats, half: Floats) ->
 
 def over_days(day: Floats, latitude: Floats | float, longitude: Floats | float) -> Sun:
     """The sun over mean solar days, numbered from 1970."""
-    start = day * DAY_S - np.asarray(longitude) * 240
+    start = day * DAY_S - np.asarray(longitude) * _SECONDS_PER_DEGREE
     return over(start, start + DAY_S, latitude, longitude)
 
 
 def over_periods(first_day: Integers, days: Integers, latitude: Floats, longitude: Floats) -> Sun:
-    """The mean over each period's days. Its hour angle is nil."""
+    """Return the sun's daily means over periods of `days` days from `first_day`, counted from 1970.
+
+    The cosine of the zenith is weighted so that `toa_w_m2` is the period's mean. The hour angle is 0.
+    """
     daily = over_days(ranges(first_day, days).astype(float), np.repeat(latitude, days), np.repeat(longitude, days))
     toa, sunlit, normal, declination = (
         np.add.reduceat(each, np.cumsum(days) - days) / days
@@ -127,13 +143,13 @@ def over_periods(first_day: Integers, days: Integers, latitude: Floats, longitud
 
 
 def cos_zenith_at(hour_angle: Floats, declination: Floats, latitude: Floats | float) -> Floats:
-    """At an instant. Negative with the sun down."""
+    """Return cos θz = sin φ sin δ + cos φ cos δ cos ω at an instant. It is negative with the sun down."""
     phi = np.radians(latitude)
     return np.asarray(np.sin(phi) * np.sin(declination) + np.cos(phi) * np.cos(declination) * np.cos(hour_angle))
 
 
 def azimuth_deg(hour_angle: Floats, declination: Floats, latitude: Floats | float) -> Floats:
-    """Clockwise from north."""
+    """Return the sun's azimuth, clockwise from north: 180° + atan2(sin ω, cos ω sin φ − tan δ cos φ)."""
     phi = np.radians(latitude)
     south = np.cos(hour_angle) * np.sin(phi) - np.tan(declination) * np.cos(phi)
     return np.asarray(np.degrees(np.arctan2(np.sin(hour_angle), south)) + 180)

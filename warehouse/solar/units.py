@@ -36,7 +36,7 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def unit(text: str) -> Unit:
-    """As `parse_unit`, raising ValueError with the valid choices."""
+    """Return the unit that `text` spells. Raises ValueError, listing the valid choices, if it spells none."""
     found = parse_unit(text)
     if found is None:
         raise ValueError(f"{text!r} is not a known unit; use {CHOICES}")

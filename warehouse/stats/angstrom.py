@@ -7,21 +7,31 @@ import numpy as np
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.stats.local_fits import least_squares
 
+_LOWEST_FRACTION = 0.02  # keeps ln s finite in a month with no sunshine
+_KT_LIMITS = (0.05, 0.85)  # so that no form gives an incredible Kt outside the range that it was fitted on
+
 
 @dataclass(frozen=True)
 class Form:
+    """A model of Kt that is linear in its coefficients.
+
+    `fraction` is s, the hours of sunshine over the length of the day. `latitude` is φ, in degrees.
+    """
+
     formula: str
     terms: Callable[[Floats, Floats], list[Floats]]  # of s and the latitude
-    published: tuple[float, ...] = ()  # else its coefficients are fitted
+    published: tuple[float, ...] = ()  # the authors' coefficients; empty if they are to be fitted
 
     def _design(self, fraction: Floats, latitude: Floats) -> Floats:
-        return np.column_stack(self.terms(np.clip(fraction, 0.02, 1), latitude))
+        return np.column_stack(self.terms(np.clip(fraction, _LOWEST_FRACTION, 1), latitude))
 
     def fit(self, fraction: Floats, latitude: Floats, kt: Floats) -> Floats:
+        """Return the published coefficients if there are any, and otherwise those of least squares."""
         return np.array(self.published) if self.published else least_squares(self._design(fraction, latitude), kt)[0]
 
     def kt(self, coefficients: Floats, fraction: Floats, latitude: Floats) -> Floats:
-        return np.asarray(np.clip(self._design(fraction, latitude) @ coefficients, 0.05, 0.85))
+        """Return the clearness index that `coefficients` predict, held within `_KT_LIMITS`."""
+        return np.asarray(np.clip(self._design(fraction, latitude) @ coefficients, *_KT_LIMITS))
 
 
 FORMS = {

@@ -8,14 +8,19 @@ from itertools import product
 import numpy as np
 from solarlake.warehouse.arrays import Floats
 
-_BIN = 0.05
+_KT_BIN = 0.05
+_FEWEST_IN_BIN = 3
+#: The knees k0 and the frequencies W that are tried. They span those of the published curves.
 _KNEES = np.arange(0.15, 0.46, 0.01)
 _FREQUENCIES_DEG = np.arange(300.0, 801.0, 10.0)
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`errors` are standard errors; NaN for a knee or frequency, which are searched for on a grid."""
+    """A fitted curve of Kd against Kt, with a coefficient for each of `terms`.
+
+    `errors` are standard errors. They are NaN for a knee or a frequency, which are searched for on a grid.
+    """
 
     formula: str
     terms: list[str]
@@ -29,7 +34,10 @@ class Fit:
 
 
 def least_squares(design: Floats, y: Floats, weight: Floats | None = None) -> tuple[Floats, Floats, float]:
-    """Coefficients, their standard errors, and the weighted sum of squared residuals."""
+    """Find the c that minimises Σ weight (y − design c)². `design` has a column for each coefficient.
+
+    Returns c, its standard errors, and that sum.
+    """
     root = np.ones_like(y) if weight is None else np.sqrt(weight)
     inverse = np.linalg.pinv(design * root[:, None])
     coefficients = inverse @ (y * root)
@@ -38,6 +46,7 @@ def least_squares(design: Floats, y: Floats, weight: Floats | None = None) -> tu
 
 
 def line(kt: Floats, kd: Floats) -> Fit:
+    """Fit Kd = a + b Kt by least squares."""
     coefficients, errors, _ = least_squares(np.vander(kt, 2, increasing=True), kd)
     return Fit(
         "Kd = a + b Kt", ["a", "b"], coefficients, errors, (kt.min(), kt.max()), np.polynomial.Polynomial(coefficients)
@@ -45,7 +54,10 @@ def line(kt: Floats, kd: Floats) -> Fit:
 
 
 def cubic(kt: Floats, kd: Floats) -> Fit:
-    """Flat beyond its turning points, where it would rise with Kt."""
+    """Fit Kd = a + b Kt + c Kt² + d Kt³, held flat beyond its turning points, where it would rise with Kt.
+
+    The turning points move with the fit, so it is made four times, each with the flat ends of the one before.
+    """
     low, high = kt.min(), kt.max()
     for _ in range(4):
         fitted_range = (low, high)
@@ -56,25 +68,31 @@ def cubic(kt: Floats, kd: Floats) -> Fit:
 
 
 def _joined_cubic(kt: Floats, knee: float) -> Floats:
+    """Return the design matrix of `constrained_cubic`."""
     past = np.maximum(kt - knee, 0)
     return np.column_stack([kt, past**2, past**3])
 
 
 def _joined_waves(kt: Floats, knee: float, frequency_deg: float, count: int) -> Floats:
+    """Return the design matrix of `harmonics`."""
     angle, at_knee = np.radians(frequency_deg) * np.maximum(kt, knee), np.radians(frequency_deg) * knee
     waves = [wave(n * angle) - wave(n * at_knee) for n in range(1, count + 1) for wave in (np.cos, np.sin)]
     return np.column_stack([np.minimum(kt, knee), *waves])
 
 
-def _on_bins(
+def _fit_on_bins(
     kt: Floats, kd: Floats, basis: Callable[..., Floats], grid: list[tuple[float, ...]], formula: str, terms: str
 ) -> Fit:
-    """Fit Kdo = Kd Kt, averaged in bins of Kt, trying each shape in `grid`."""
-    bins = (kt / _BIN).astype(int)
+    """Fit Kdo = Kd Kt to its means in bins of Kt, each weighted by its number of points.
+
+    `basis(kt, *shape)` gives the design matrix. Of the shapes in `grid` (a knee, and perhaps a frequency), the one
+    with the least residual is kept. `terms` names the coefficients and then the shape, between spaces.
+    """
+    bins = (kt / _KT_BIN).astype(int)
     count = np.bincount(bins)
-    full = count >= 3
-    x, y = (np.bincount(bins, values)[full] / count[full] for values in (kt, kd * kt))
-    weight = count[full].astype(float)
+    usable = count >= _FEWEST_IN_BIN
+    x, y = (np.bincount(bins, values)[usable] / count[usable] for values in (kt, kd * kt))
+    weight = count[usable].astype(float)
     designs = np.array([basis(x, *shape) for shape in grid]) * np.sqrt(weight)[:, None]
     explained = np.linalg.qr(designs)[0].transpose(0, 2, 1) @ (y * np.sqrt(weight))
     shape = grid[int((explained**2).sum(axis=1).argmax())]
@@ -92,7 +110,7 @@ def _on_bins(
 def constrained_cubic(kt: Floats, kd: Floats) -> Fit:
     """A line through the origin that turns into a cubic, with no break in value or slope."""
     formula = "Kd Kt = s Kt + c x² + d x³, with x = max(Kt − k0, 0)"
-    return _on_bins(kt, kd, _joined_cubic, [(knee,) for knee in _KNEES], formula, "s c d k0")
+    return _fit_on_bins(kt, kd, _joined_cubic, [(knee,) for knee in _KNEES], formula, "s c d k0")
 
 
 def harmonics(kt: Floats, kd: Floats, count: int) -> Fit:
@@ -102,7 +120,7 @@ def harmonics(kt: Floats, kd: Floats, count: int) -> Fit:
     )
     terms = " ".join(f"a{n} b{n}" for n in range(1, count + 1))
     grid = [(float(knee), float(frequency)) for knee, frequency in product(_KNEES[::2], _FREQUENCIES_DEG[::2])]
-    return _on_bins(kt, kd, partial(_joined_waves, count=count), list(grid), formula, f"s {terms} k0 W")
+    return _fit_on_bins(kt, kd, partial(_joined_waves, count=count), list(grid), formula, f"s {terms} k0 W")
 
 
 Fitter = Callable[[Floats, Floats], Fit]

@@ -11,22 +11,32 @@ from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.solar.correlations import correlations_for
 from solarlake.warehouse.solar.sky import Sky
 
+_FIRST_GUESS, _KT = 0, 2  # columns of `features`
 _ONE_AT_A_TIME = threading.Lock()  # scikit-learn swaps the process's warning filters while it fits
 
 
 def features(sky: Sky) -> Floats:
-    """A row for each hour. The first column is the first guess of the beam index, DNI over extraterrestrial."""
+    """Return the trees' inputs, a row for each hour, with −1 for what is missing.
+
+    The beam index is DNI over extraterrestrial. The columns are: its mean by DIRINT and BRL, which is the first
+    guess; DIRINT's alone; Kt; the zenith-independent Kt′; cos θz; the day's Kt; the smaller and the larger change in
+    Kt′ to the hours on either side; and Kt's standard deviation within the hour.
+    """
     air_mass = 1 / (sky.cos_zenith + 0.50572 * (96.07995 - sky.zenith_deg) ** -1.6364)  # Kasten and Young
-    level = sky.kt / (1.031 * np.exp(-1.4 / (0.9 + 9.4 / air_mass)) + 0.1)  # Perez's zenith-independent Kt
-    before, after = (np.abs(other - level) for other in sky.beside(level))
+    kt_prime = sky.kt / (1.031 * np.exp(-1.4 / (0.9 + 9.4 / air_mass)) + 0.1)  # Perez's zenith-independent Kt
+    before, after = (np.abs(other - kt_prime) for other in sky.beside(kt_prime))
     guesses = [(1 - correlations_for("hour")[name].kd(sky)) * sky.kt for name in ("dirint", "brl")]
     change = np.fmin(before, after), np.fmax(before, after)
-    columns = [np.mean(guesses, axis=0), guesses[0], sky.kt, level, sky.cos_zenith, sky.day_kt, *change, sky.kt_sd]
+    columns = [np.mean(guesses, axis=0), guesses[0], sky.kt, kt_prime, sky.cos_zenith, sky.day_kt, *change, sky.kt_sd]
     return np.nan_to_num(np.column_stack(columns), nan=-1)
 
 
 def learn_and_predict(inputs: Floats, beam_index: Floats, train: Mask, wanted: Mask) -> Floats:
-    """The beam index of the rows `wanted`, having seen that of the rows `train` alone."""
+    """Train on the rows `train`, and return the beam index predicted for the rows `wanted`.
+
+    `inputs` comes from `features`, and `beam_index` is the measured one. The trees learn the error of the first
+    guess. The result is held between 0 and Kt, where all the light is beam.
+    """
     from sklearn.ensemble import HistGradientBoostingRegressor
     from threadpoolctl import threadpool_limits
 
@@ -35,5 +45,5 @@ def learn_and_predict(inputs: Floats, beam_index: Floats, train: Mask, wanted: M
     )
     # On so few rows, OpenMP's threads spend longer waiting for each other than working.
     with _ONE_AT_A_TIME, threadpool_limits(1, user_api="openmp"):
-        correction = trees.fit(inputs[train], beam_index[train] - inputs[train, 0]).predict(inputs[wanted])
-    return np.asarray(np.clip(inputs[wanted, 0] + correction, 0, inputs[wanted, 2]))
+        correction = trees.fit(inputs[train], beam_index[train] - inputs[train, _FIRST_GUESS]).predict(inputs[wanted])
+    return np.asarray(np.clip(inputs[wanted, _FIRST_GUESS] + correction, 0, inputs[wanted, _KT]))

@@ -16,10 +16,21 @@ from solarlake.warehouse.terrain import kernel
 #: Shadows are sought this far, in metres and in cells, whichever is less.
 _REACH_M, _REACH_CELLS = 25_000.0, 1500
 _HEIGHTS_M = (-500, 9000)  # beyond these, a value marks a hole
+#: The horizon is sampled at every cell up to this many away; beyond, each step is 8 % farther than the last.
+_NEAR_CELLS, _STEP_GROWTH = 12, 1.08
 
 
 class Elevation:
-    """Heights are in metres. Use it in a `with` block."""
+    """An open GeoTIFF or ESRI ASCII grid of heights in metres. Use it in a `with` block.
+
+    `crs` overrides the file's coordinate system. Raises SolarlakeError if the file cannot be read or placed.
+
+    Attributes:
+        latitudes, longitudes: The lowest and highest of each, in degrees.
+        cell_m: The side of a square as large as the central cell.
+        steps: The distances, in cells, at which the horizon is sampled.
+        margin: How many cells around a tile can shade it.
+    """
 
     def __init__(self, path: Path, crs: str | None = None) -> None:
         try:
@@ -44,12 +55,12 @@ class Elevation:
                 f"In {self.crs.name}, {path} lies off the Earth, or over a pole or the date line. Check --crs."
             )
         self.latitudes, self.longitudes = ((float(each.min()), float(each.max())) for each in outline)
-        self.cell_m = float(
-            1 / np.sqrt(abs(np.linalg.det(self.geometry(Window(width // 2, height // 2, 1, 1))[2].reshape(2, 2))))
-        )
+        central_cells_per_m = self.geometry(Window(width // 2, height // 2, 1, 1))[2].reshape(2, 2)
+        self.cell_m = float(1 / np.sqrt(abs(np.linalg.det(central_cells_per_m))))
         reach = min(_REACH_M / self.cell_m, _REACH_CELLS, np.hypot(height, width))
         # Every cell near by; farther off, where a cell spans a smaller angle, ever fewer.
-        self.steps = np.append(np.arange(1.0, 12), 12 * 1.08 ** np.arange(max(0, np.log(reach / 12) / np.log(1.08))))
+        far_steps = np.arange(max(0, np.log(reach / _NEAR_CELLS) / np.log(_STEP_GROWTH)))
+        self.steps = np.append(np.arange(1.0, _NEAR_CELLS), _NEAR_CELLS * _STEP_GROWTH**far_steps)
         self.margin = int(self.steps[-1]) + 2
 
     def __enter__(self) -> "Elevation":
@@ -59,11 +70,13 @@ class Elevation:
         self.raster.close()
 
     def degrees(self, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
+        """Return the latitude and longitude of positions in the raster. A cell's centre is at + 0.5."""
         a, b, c, d, e, f = self.raster.transform[:6]
         longitude, latitude = self._degrees.transform(a * columns + b * rows + c, d * columns + e * rows + f)
         return np.asarray(latitude), np.asarray(longitude)
 
     def tiles(self, size: int) -> Iterator[Window]:
+        """Cover the raster with windows of at most `size` cells a side."""
         height, width = self.raster.shape
         for top in range(0, height, size):
             yield from (
@@ -71,14 +84,16 @@ class Elevation:
             )
 
     def geometry(self, tile: Window) -> tuple[Floats, Floats, Floats]:
-        """Each cell's latitude and longitude, and the columns and rows crossed by a metre east and a metre north.
+        """Return each cell's latitude, longitude and `cells_per_m`.
 
-        These last take in the projection's scale and its turn from true north.
+        The last axis of `cells_per_m` is: columns per metre east, columns per metre north, rows per metre east, and
+        rows per metre north. It allows for the projection's scale and its turn from true north.
         """
         rows, columns = np.mgrid[0 : tile.height + 1, 0 : tile.width + 1] + 0.5
         latitude, longitude = self.degrees(rows + tile.row_off, columns + tile.col_off)
         metres = np.radians(1) * RADIUS_KM * 1000
         scales = (metres * np.cos(np.radians(latitude[:-1, :-1])), metres)
+        # Metres east (a, b) and north (c, d) to the next column and the next row. The result is this matrix's inverse.
         (a, b), (c, d) = (
             ((each[:-1, 1:] - each[:-1, :-1]) * m, (each[1:, :-1] - each[:-1, :-1]) * m)
             for each, m in zip((longitude, latitude), scales, strict=True)
@@ -86,7 +101,7 @@ class Elevation:
         return latitude[:-1, :-1], longitude[:-1, :-1], np.stack([d, -b, -c, a], axis=-1) / (a * d - b * c)[..., None]
 
     def heights(self, tile: Window) -> Floats:
-        """The tile with its margin; NaN in holes and beyond the edge."""
+        """Return the heights in metres of the tile and its margin; NaN in holes and beyond the edge."""
         margin, (height, width) = self.margin, self.raster.shape
         wide = Window(tile.col_off - margin, tile.row_off - margin, tile.width + 2 * margin, tile.height + 2 * margin)
         inside = wide.intersection(Window(0, 0, width, height))
@@ -103,7 +118,7 @@ class Elevation:
         return padded
 
     def skyline(self, latitude: float, longitude: float) -> Floats:
-        """Rows of azimuth and elevation, from the ground at a place."""
+        """Return the horizon from the ground at a place: rows of azimuth and elevation, every degree."""
         row, column = self.raster.index(*self._degrees.transform(longitude, latitude, direction="INVERSE"))
         on_it = 0 <= row < self.raster.height and 0 <= column < self.raster.width
         cell = Window(int(column), int(row), 1, 1)

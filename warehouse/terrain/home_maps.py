@@ -10,12 +10,13 @@ from solarlake.warehouse.store.store import Store
 
 
 def require_extra() -> None:
+    """Raise SolarlakeError unless the packages of the extra `terrain` are installed."""
     if not (find_spec("rasterio") and find_spec("numba")):
         raise SolarlakeError("Elevation models need the extra `terrain`. In the checkout: pip install '.[terrain]'")
 
 
 def stamp(store: Store) -> object:
-    """Changes when the elevation model does."""
+    """Return the elevation model's size and time of change, or None if the home has no such file."""
     wanted = store.settings.terrain
     if wanted is None or not (path := store.home.root / wanted.dem).is_file():
         return None
@@ -23,6 +24,7 @@ def stamp(store: Store) -> object:
 
 
 def update(store: Store) -> None:
+    """Write the home's terrain/ again if the settings, the elevation model or the stations' climate changed."""
     wanted, out = store.settings.terrain, store.home.root / "terrain"
     if wanted is None:
         store.manifest.marks.pop("terrain", None)
@@ -43,5 +45,6 @@ def update(store: Store) -> None:
 
 
 def summary(store: Store) -> dict[str, Any] | None:
+    """Return the summary of the home's maps, as `maps.write_maps` gave it, or None if there are none."""
     path = store.home.root / "terrain" / "summary.json"
     return dict(json.loads(path.read_bytes())) if "terrain" in store.manifest.marks and path.exists() else None

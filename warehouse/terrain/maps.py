@@ -17,29 +17,48 @@ from solarlake.warehouse.terrain import climate as lattices
 from solarlake.warehouse.terrain import kernel
 from solarlake.warehouse.terrain.elevation import Elevation
 
-_PARTS = {"direct": slice(0, 12), "diffuse": slice(12, 24), "global": slice(24, 36)}
-_SHAPES = {"slope": (36, "degrees"), "aspect": (37, "degrees clockwise from north"), "sky_view": (38, "share")}
-_SUMMED_CELLS, _DRAWN_CELLS = 4000, 300  # along the longer side; a larger raster is thinned to this
+_MONTHLY_BANDS = {
+    "direct": slice(kernel.DIRECT, kernel.DIRECT + 12),
+    "diffuse": slice(kernel.DIFFUSE, kernel.DIFFUSE + 12),
+    "global": slice(kernel.GLOBAL, kernel.GLOBAL + 12),
+}
+#: The kernel's band, and its unit.
+_TERRAIN_BANDS = {
+    "slope": (kernel.SLOPE, "degrees"),
+    "aspect": (kernel.ASPECT, "degrees clockwise from north"),
+    "sky_view": (kernel.SKY_VIEW, "share"),
+}
+#: The most cells along the longer side for the summary, and for its preview. A larger raster is thinned.
+_SUMMED_CELLS, _DRAWN_CELLS = 4000, 300
+_BEST_QUANTILE, _AREAS_LISTED = 0.9, 10
+_HISTOGRAM_BINS = 40
 
 
 def write_maps(dem: Elevation, climate: lattices.Climate, out: Path, albedo: float, tile_cells: int) -> dict[str, Any]:
-    """Each file is written aside, and takes its name only when all are whole. Returns the summary."""
+    """Write the GeoTIFFs and summary.json into the folder `out`, and return the summary.
+
+    `climate` gives the global and the diffuse fraction at each place, and `albedo` is the ground's reflectance. The
+    raster is worked in tiles of `tile_cells` a side. Each file is written under a scratch name, and takes its own
+    only when all are whole.
+    """
     latitudes, longitudes = (lattices.lattice(ends, lattices.SKY_STEP_DEG) for ends in (dem.latitudes, dem.longitudes))
     nodes = np.meshgrid(latitudes, longitudes, indexing="ij")
     sky = climate(nodes[0].ravel(), nodes[1].ravel()).reshape(len(latitudes), len(longitudes), 24)
     sky[..., :12] *= MONTH_DAYS
     sun_latitudes = lattices.lattice(dem.latitudes, lattices.SUN_STEP_DEG)
-    suns = lattices.suns(sun_latitudes)
+    suns = lattices.sun_table(sun_latitudes)
 
-    names = [f"{part}_{span}" for part in _PARTS for span in ("monthly", "annual")] + list(_SHAPES)
+    names = [f"{part}_{span}" for part in _MONTHLY_BANDS for span in ("monthly", "annual")] + list(_TERRAIN_BANDS)
     with ExitStack() as scratch:
-        asides = {name: scratch.enter_context(scratch_file(out)) for name in names}
+        scratch_paths = {name: scratch.enter_context(scratch_file(out)) for name in names}
         with rasterio.Env(GDAL_CACHEMAX=256), ExitStack() as opened:
-            files = {name: opened.enter_context(_create(dem, path, name)) for name, path in asides.items()}
+            files = {
+                name: opened.enter_context(_create_geotiff(dem, path, name)) for name, path in scratch_paths.items()
+            }
             tiles = list(dem.tiles(tile_cells))
             for tile in track(tiles, "Casting shadows", len(tiles)):
                 latitude, longitude, cells_per_m = dem.geometry(tile)
-                months = _between(
+                months = _bilinear(
                     sky,
                     (latitude - latitudes[0]) / lattices.SKY_STEP_DEG,
                     (longitude - longitudes[0]) / lattices.SKY_STEP_DEG,
@@ -49,26 +68,27 @@ def write_maps(dem: Elevation, climate: lattices.Climate, out: Path, albedo: flo
                 kernel.irradiate(
                     dem.heights(tile), dem.margin, cells_per_m, dem.steps, sun_at, suns, months, albedo, bands
                 )
-                for part, own in _PARTS.items():
+                for part, own in _MONTHLY_BANDS.items():
                     files[f"{part}_monthly"].write(bands[own], window=tile)
                     files[f"{part}_annual"].write(bands[own].sum(axis=0), 1, window=tile)
-                for name, (band, _) in _SHAPES.items():
+                for name, (band, _) in _TERRAIN_BANDS.items():
                     files[name].write(bands[band], 1, window=tile)
-        summary = _summary(dem, asides["global_annual"]) | {"files": [f"{name}.tif" for name in names]}
-        for name, aside in asides.items():
+        summary = _summary(dem, scratch_paths["global_annual"]) | {"files": [f"{name}.tif" for name in names]}
+        for name, aside in scratch_paths.items():
             aside.replace(out / f"{name}.tif")
     write_atomically(out / "summary.json", json.dumps(summary).encode())
     return summary
 
 
-def _between(nodes: Floats, row: Floats, column: Floats) -> Floats:
+def _bilinear(nodes: Floats, row: Floats, column: Floats) -> Floats:
+    """Interpolate `nodes` (row, column, value) at fractional rows and columns."""
     i, j = row.astype(int), column.astype(int)
     down, right = (row - i)[..., None], (column - j)[..., None]
     upper, lower = (nodes[at, j] * (1 - right) + nodes[at, j + 1] * right for at in (i, i + 1))
     return np.asarray(upper * (1 - down) + lower * down)
 
 
-def _create(dem: Elevation, path: Path, name: str) -> Any:
+def _create_geotiff(dem: Elevation, path: Path, name: str) -> Any:
     monthly, (height, width) = name.endswith("monthly"), dem.raster.shape
     layout = {
         "tiled": True,
@@ -83,8 +103,32 @@ def _create(dem: Elevation, path: Path, name: str) -> Any:
         path, "w", "GTiff", width, height, 12 if monthly else 1, num_threads="all_cpus", **layout, **place
     )
     file.descriptions = list(calendar.month_name)[1:] if monthly else [name]
-    file.units = [_SHAPES[name][1] if name in _SHAPES else "kWh/m2"] * file.count
+    file.units = [_TERRAIN_BANDS[name][1] if name in _TERRAIN_BANDS else "kWh/m2"] * file.count
     return file
+
+
+def _best_areas(dem: Elevation, values: Floats, lowest_kwh_m2: float, thinning: int) -> list[dict[str, float]]:
+    """Describe the largest contiguous areas that get at least `lowest_kwh_m2`, the largest first.
+
+    `values` is the annual global, with one cell for every `thinning` of the elevation model's along each side.
+    """
+    cell_km = dem.cell_m * thinning / 1000
+    labels = ndimage.label(values >= lowest_kwh_m2)[0]
+    sizes, areas = np.bincount(labels.ravel())[1:], []
+    for label in np.argsort(-sizes, kind="stable")[:_AREAS_LISTED] + 1:
+        rows, columns = np.nonzero(labels == label)
+        middle = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()  # a cell that is in the area
+        latitude, longitude = dem.degrees((rows[middle] + 0.5) * thinning, (columns[middle] + 0.5) * thinning)
+        area = {
+            "area_km2": len(rows) * cell_km**2,
+            "global_kwh_m2": values[rows, columns].mean(),
+            "latitude": latitude,
+            "longitude": longitude,
+            "x_km": columns[middle] * cell_km,
+            "y_km": -rows[middle] * cell_km,
+        }
+        areas.append({name: round(float(value), 4) for name, value in area.items()})
+    return areas
 
 
 def _summary(dem: Elevation, annual_global: Path) -> dict[str, Any]:
@@ -96,21 +140,8 @@ def _summary(dem: Elevation, annual_global: Path) -> dict[str, Any]:
     if not known.size:
         raise SolarlakeError(f"{dem.raster.name} has no heights: every cell is a hole. Check its no-data value.")
     cell_km = dem.cell_m * thinning / 1000
-    labels = ndimage.label(values >= np.quantile(known, 0.9))[0]
-    sizes, areas = np.bincount(labels.ravel())[1:], []
-    for label in np.argsort(-sizes, kind="stable")[:10] + 1:
-        rows, columns = np.nonzero(labels == label)
-        middle = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()  # a cell that is in the area
-        latitude, longitude = dem.degrees((rows[middle] + 0.5) * thinning, (columns[middle] + 0.5) * thinning)
-        place = {
-            "latitude": latitude,
-            "longitude": longitude,
-            "x_km": columns[middle] * cell_km,
-            "y_km": -rows[middle] * cell_km,
-        }
-        found = {"area_km2": len(rows) * cell_km**2, "global_kwh_m2": values[rows, columns].mean(), **place}
-        areas.append({name: round(float(value), 4) for name, value in found.items()})
-    counts, edges = np.histogram(known.astype(float), bins=40)
+    areas = _best_areas(dem, values, np.quantile(known, _BEST_QUANTILE), thinning)
+    counts, edges = np.histogram(known.astype(float), bins=_HISTOGRAM_BINS)
     skip = -(-max(values.shape) // _DRAWN_CELLS)
     small = np.round(values[::skip, ::skip].astype(float))
     return {
