@@ -1,7 +1,8 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
+FLOORS ?= .floors
 
-.PHONY: demo unit test lint links pins
+.PHONY: demo unit test lint links pins floors
 
 demo: .venv/installed
 	$(BIN)/solarlake demo
@@ -12,11 +13,12 @@ unit: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -n 2 --durations 5
 
-lint: .venv/installed links
+lint: .venv/installed node_modules/installed links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd .links && ../$(BIN)/mypy --config-file ../pyproject.toml
 	cd .links && ../$(BIN)/lint-imports --no-logo ../pyproject.toml
+	node_modules/.bin/eslint --max-warnings 0 dashboards/static
 
 # The package as it is installed, made of links, for mypy, import-linter and editors.
 links:
@@ -27,6 +29,19 @@ links:
 pins: .venv/installed
 	$(BIN)/uv pip compile --quiet --upgrade --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate pyproject.toml -o constraints.txt
+
+# Run the demo and the tests on the oldest versions that pyproject.toml allows. TESTS=tests/unit runs fewer.
+floors: .venv/installed
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(FLOORS)
+	$(BIN)/uv pip compile --quiet --python $(FLOORS) --resolution lowest-direct --extra dask --extra terrain \
+		pyproject.toml -o $(FLOORS)/versions.txt
+	$(BIN)/uv pip install --quiet --python $(FLOORS) -c $(FLOORS)/versions.txt -e '.[dev]'
+	$(FLOORS)/bin/solarlake demo --home $(FLOORS)/home
+	$(FLOORS)/bin/pytest $(TESTS)
+
+node_modules/installed: package.json
+	npm install --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel error
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
