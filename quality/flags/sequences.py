@@ -4,31 +4,35 @@ import numpy as np
 from solarlake.warehouse.arrays import Floats, Integers, Mask, ranges, spans
 
 #: Below this a sensor is in the dark, where constant values are normal. W/m².
-_DARK = 5.0
+_DARK_W_M2 = 5.0
 #: Rounding to 0.1 W/m², or to 0.01 MJ/m² a day, moves a straight line's steps by up to this.
-_ROUNDING = 0.12
+_ROUNDING_W_M2 = 0.12
 
 
-def _marked(size: int, rows: Integers) -> Mask:
+def _mask_of(size: int, rows: Integers) -> Mask:
     mask = np.zeros(size, dtype=bool)
     mask[rows] = True
     return mask
 
 
 def lasting(rows: Integers, hours: Floats, follows: Mask, at_least_h: float) -> Mask:
-    """Those of `rows`, which ascend, that go on without a break for so long."""
+    """Return a mask of those `rows` (ascending row numbers) that lie in an unbroken run of `at_least_h` hours or
+    more.
+    """
     begins = ~follows[rows] | (np.diff(rows, prepend=-2) > 1)
     run = np.cumsum(begins) - 1
-    return _marked(len(hours), rows[np.bincount(run, hours[rows])[run] >= at_least_h - 1e-6])
+    return _mask_of(len(hours), rows[np.bincount(run, hours[rows])[run] >= at_least_h - 1e-6])
 
 
 def stuck_and_interpolated(value: Floats, hours: Floats, follows: Mask, is_diffuse: bool) -> tuple[Mask, Mask]:
-    """Runs of one value, and runs along one sloping line.
+    """Return two masks: the rows in runs of one value, and the rows inside runs along one sloping line.
 
-    A run needs six values. Diffuse light is flat under a clear sky, so it needs eight, and twice as long.
+    A run needs six values. A stuck run must also last half an hour, or an hour if its value is a whole number; a
+    sloping one must last an hour. Diffuse light is flat under a clear sky, so it needs eight values, and twice as
+    long to count as stuck.
     """
-    count, patience = (8, 2) if is_diffuse else (6, 1)
-    lit = value > _DARK
+    count, time_factor = (8, 2) if is_diffuse else (6, 1)
+    lit = value > _DARK_W_M2
     step = value[1:] - value[:-1]  # from each row to the next
     joined = follows[1:] & lit[1:] & lit[:-1]
 
@@ -36,15 +40,15 @@ def stuck_and_interpolated(value: Floats, hours: Floats, follows: Mask, is_diffu
     begin, end = spans(joined & flat)
     length = end - begin + 1
     coarse = value[begin] % 1 == 0  # whole numbers repeat by chance
-    keep = (length >= count) & (length * hours[begin] >= np.where(coarse, 1, 0.5) * patience - 1e-6)
-    stuck = _marked(len(value), ranges(begin[keep], length[keep]))
+    keep = (length >= count) & (length * hours[begin] >= np.where(coarse, 1, 0.5) * time_factor - 1e-6)
+    stuck = _mask_of(len(value), ranges(begin[keep], length[keep]))
 
-    begin, end = spans(joined[1:] & joined[:-1] & ~flat[1:] & (np.abs(step[1:] - step[:-1]) <= _ROUNDING))
+    begin, end = spans(joined[1:] & joined[:-1] & ~flat[1:] & (np.abs(step[1:] - step[:-1]) <= _ROUNDING_W_M2))
     length = end - begin + 2
     keep = (length >= count) & (length * hours[begin] >= 1 - 1e-6)
     begin, length = begin[keep], length[keep]
     # A smooth curve also bends little from one step to the next, but its slope wanders over the run.
     steps, firsts = step[ranges(begin, length - 1)], np.cumsum(length - 1) - (length - 1)
     low, high = np.minimum.reduceat(steps, firsts), np.maximum.reduceat(steps, firsts)
-    straight = (high - low <= 1e-6) | ((high - low <= _ROUNDING) & (np.abs(low) > 4 * _ROUNDING))
-    return stuck, _marked(len(value), ranges(begin[straight] + 1, length[straight] - 2))  # its ends were measured
+    straight = (high - low <= 1e-6) | ((high - low <= _ROUNDING_W_M2) & (np.abs(low) > 4 * _ROUNDING_W_M2))
+    return stuck, _mask_of(len(value), ranges(begin[straight] + 1, length[straight] - 2))  # its ends were measured

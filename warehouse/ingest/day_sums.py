@@ -24,31 +24,37 @@ DAY_SUMS: dict[str, pl.DataType] = {
     **{f"{variable}_beam_share": pl.Float64() for variable in _OF_BEAM},
 }
 
+#: A clear day's beam is flatter than the extraterrestrial curve. So an interval's share of the day's beam is taken
+#: as a blend of its share of the extraterrestrial energy and its share of the daylight time. The weights are ours.
+_ENERGY_WEIGHT, _DAYLIGHT_WEIGHT = 0.6, 0.4
+
 
 def day_sums(rows: Rows, flags: dict[str, Flags]) -> pl.DataFrame:
-    """For intervals in order of stream and time."""
+    """Return a row of `DAY_SUMS` for each stream and day. `rows` are intervals, in order of stream and time."""
     whole = rows.sun_of_days
     columns = {"toa_w_m2": whole.toa_w_m2, "sunlit": whole.sunlit}
     for variable in flags.keys() & _SUMMED:
         sound = flags[variable].has_value & (flags[variable].failed == 0)
         sound_h, value = rows.hours * sound, np.fmax(rows.values[variable], 0)  # an offset at night is no energy
         counted = rows.by_day(sound_h)
-        share = _share(rows.by_day(rows.toa_w_m2 * sound_h), whole.toa_w_m2, counted)
+        share = _share_of_day(rows.by_day(rows.toa_w_m2 * sound_h), whole.toa_w_m2, counted)
         sums = {variable: rows.by_day(value * (sound if variable == "sunshine" else sound_h))}
         sums[f"{variable}_share"] = share
         if variable in _OF_BEAM:
-            lit_share = _share(rows.by_day(rows.sun.sunlit * sound_h), whole.sunlit, counted)
-            sums[f"{variable}_beam_share"] = 0.6 * share + 0.4 * lit_share
+            lit_share = _share_of_day(rows.by_day(rows.sun.sunlit * sound_h), whole.sunlit, counted)
+            sums[f"{variable}_beam_share"] = _ENERGY_WEIGHT * share + _DAYLIGHT_WEIGHT * lit_share
         columns |= {name: np.where(counted > 0, each, np.nan) for name, each in sums.items()}
     owners = rows.placement[rows.days]
     keys = {"station_id": rows.placements["station_id"][owners], "stream": rows.placements["number"][owners]}
     return conform(pl.DataFrame(keys | {"date": rows.date[rows.days]} | columns, nan_to_null=True), DAY_SUMS)
 
 
-def _share(part_h: Floats, day_mean: Floats, counted_h: Floats) -> Floats:
-    """In the polar night, every hour counts alike.
+def _share_of_day(part_h: Floats, day_mean: Floats, counted_h: Floats) -> Floats:
+    """Return the share of each day that its counted intervals stand for, weighted by a quantity of the sun.
 
-    So it does on a complete day. Where the sun grazes the horizon, its drift within the day would show as a gap.
+    `part_h` is that quantity times hours, summed over those intervals, and `day_mean` its mean over the day. The
+    share is plain hours out of 24 in the polar night, and also on a complete day: where the sun grazes the
+    horizon, its drift within the day would otherwise show as a gap.
     """
     by_sun = (day_mean > 0) & (np.abs(counted_h - 24) > 1e-6)
     return np.asarray(np.divide(part_h, day_mean, out=counted_h.copy(), where=by_sun) / 24)

@@ -8,7 +8,7 @@ from solarlake.warehouse.series import VARIABLES
 
 #: An interval gives way once later ones cover this much of it. Less is a clock's jitter.
 _OVERLAP_SHARE = 0.05
-_WITH_VARIABLE = {"ghi_sd": "ghi", "dhi_sd": "dhi", "dni_sd": "dni"}
+_VARIABLE_OF_DEVIATION = {"ghi_sd": "ghi", "dhi_sd": "dhi", "dni_sd": "dni"}
 
 
 def merged(rows: pl.DataFrame, streams: Integers, is_interval: bool) -> pl.DataFrame:
@@ -35,12 +35,13 @@ def merged(rows: pl.DataFrame, streams: Integers, is_interval: bool) -> pl.DataF
 
 
 def _one_per_interval(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    """Collapse sorted rows with equal `keys` into one, which takes each variable from the latest file that has it."""
     like = [pl.all_horizontal(pl.col(key) == pl.col(key).shift(by) for key in keys).fill_null(False) for by in (1, -1)]
     repeated = rows.select(like[0] | like[1]).to_series()
     if not repeated.any():
         return rows
     variables = [name for name in VARIABLES if name in rows]
-    deviations = {sd: name for sd, name in _WITH_VARIABLE.items() if sd in rows and name in rows}
+    deviations = {sd: name for sd, name in _VARIABLE_OF_DEVIATION.items() if sd in rows and name in rows}
     values = [name for name in (*variables, "years") if name in rows]
     givers = [pl.col("placement").filter(pl.col(name).is_not_null()).last().alias(f"{name}_by") for name in variables]
     given_by = pl.concat_list(f"{name}_by" for name in variables).list.drop_nulls().list.unique().list.sort()
@@ -75,11 +76,16 @@ def _with_superseded(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _covered_by_later(start: Floats, end: Floats, rank: Floats) -> Mask:
+    """Return a mask of the intervals that those of a higher `rank` cover by more than `_OVERLAP_SHARE`.
+
+    Ranks are taken from the highest down, so an interval that has itself given way displaces nothing.
+    """
     lost = np.zeros(len(start), dtype=bool)
     for current in np.unique(rank)[-2::-1]:
         own = rank == current
         later = (rank > current) & ~lost & (end > start[own].min()) & (start < end[own].max())
         if later.any():
+            # `covered` is the time that later intervals have covered up to each of their edges.
             edges = np.maximum.accumulate(np.column_stack([start[later], end[later]]).ravel())
             covered = np.concatenate([[0], np.cumsum(np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0))])
             overlap = np.interp(end[own], edges, covered) - np.interp(start[own], edges, covered)

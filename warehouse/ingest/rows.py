@@ -9,9 +9,11 @@ from solarlake.warehouse.arrays import Floats, Integers, Mask, runs_of
 from solarlake.warehouse.series import VARIABLES
 from solarlake.warehouse.solar import sun
 
+_HOUR_US = 3.6e9
+
 
 def numbers(column: pl.Series) -> NDArray[Any]:
-    """Instants as microseconds and dates as days, since 1970."""
+    """Return a column as a NumPy array: instants as microseconds, and dates as days, since 1970."""
     return column.to_physical().to_numpy()
 
 
@@ -35,7 +37,7 @@ class Rows:
             for name in VARIABLES
             if name in frame and frame[name].null_count() < frame.height
         }
-        self.hours: Floats = (self.end_us - self.start_us) / 3.6e9
+        self.hours: Floats = (self.end_us - self.start_us) / _HOUR_US
         #: Each day's first row.
         self.days, day_lengths = runs_of(self.date, self.about(placements[within]))
 
@@ -55,22 +57,23 @@ class Rows:
         return self.frame.height
 
     def about(self, of_placements: pl.Series) -> NDArray[Any]:
-        """A column of the placements, for each row."""
+        """Spread a column of the placements over the rows: return each row's placement's value."""
         return np.repeat(of_placements.to_numpy()[self._of_run], self._run_lengths)
 
     def named(self, of_placements: pl.Series) -> pl.Series:
-        """A column of the placements that holds text, for each row, as an Enum."""
+        """Spread a text column of the placements over the rows, as an Enum."""
         kind = pl.Enum(sorted(set(of_placements[self._of_run])))
         codes = of_placements.cast(kind, strict=False).to_physical().fill_null(0)
         return pl.Series(of_placements.name, self.about(codes)).cat.to(kind)
 
     def by_day(self, terms: Floats) -> Floats:
+        """Return the sum of `terms` over each day's rows."""
         return np.add.reduceat(terms, self.days)
 
     def count_by_day(self, mask: Mask) -> Integers:
         return np.add.reduceat(mask.view(np.uint8), self.days, dtype=np.int32).astype(np.int64)
 
     def _shared_or_each(self, of_placements: Floats) -> Floats | float:
-        """One number where all rows share it, which spares a sine for each."""
+        """Return one number if all rows share it, which spares a sine for each row; else each row's value."""
         of_runs = of_placements[self._of_run]
         return float(of_runs[0]) if len(np.unique(of_runs)) == 1 else np.repeat(of_runs, self._run_lengths)

@@ -22,6 +22,8 @@ _CELL = ["cell_latitude", "cell_longitude"]
 _EPOCH = datetime(1970, 1, 1)
 _DAY_US = 86_400_000_000
 
+_MS_PER_DEGREE = 240_000  # mean solar time gains four minutes for each degree east
+
 
 @dataclass(frozen=True)
 class Slice:
@@ -33,7 +35,7 @@ class Slice:
     days: tuple[datetime, datetime] | None = None
 
     def own(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """Loaded rows, less those on the neighbouring slices' days."""
+        """Return the loaded rows without the margin, whose days belong to the neighbouring slices."""
         if self.days is None:
             return rows
         date, (begin, end) = numbers(rows["date"]), ((day - _EPOCH).days for day in self.days)
@@ -43,11 +45,15 @@ class Slice:
 
 
 def sliced(placements: pl.DataFrame) -> Iterator[Slice]:
-    """There is always one. Long records of short intervals come a span of days at a time."""
+    """Split the placements' rows into slices, and yield at least one.
+
+    Days and longer make one slice, and shorter intervals another. Dated intervals that number more than
+    `SLICE_ROWS` are split into spans of days of about that many rows.
+    """
     placements = placements.with_row_index("placement")
     is_interval, is_dated = pl.col("step") == "interval", pl.col("kind") == "dated"
     dense, long = placements.filter(is_interval & is_dated), placements.filter(~is_interval)
-    periods = list(pairwise(_cuts(dense))) if dense["rows"].sum() > SLICE_ROWS else []
+    periods = list(pairwise(_slice_boundaries(dense))) if dense["rows"].sum() > SLICE_ROWS else []
     short = placements.filter(is_interval & ~is_dated if periods else is_interval)
     if long.height or placements.is_empty():
         yield Slice(placements, long, is_interval=False)
@@ -71,11 +77,13 @@ def load(store: Store, some: Slice) -> pl.DataFrame:
     raw = scan_raw(store, wanted)
     if some.days:
         raw = raw.filter(pl.col("start").is_between(some.days[0] - _MARGIN, some.days[1] + _MARGIN))
-    return _dated(_at_placements(raw.select(*keys, "start", "end", *measures).collect().rechunk(), keys, wanted), some)
+    return _with_utc_and_date(
+        _at_placements(raw.select(*keys, "start", "end", *measures).collect().rechunk(), keys, wanted), some
+    )
 
 
-def _cuts(dense: pl.DataFrame) -> list[datetime]:
-    """Midnights that part the rows about evenly, taking each series as evenly spread."""
+def _slice_boundaries(dense: pl.DataFrame) -> list[datetime]:
+    """Return midnights about `SLICE_ROWS` rows apart, taking each series' rows as evenly spread over its days."""
     first, last = (dense[name].dt.epoch("d").to_numpy() for name in ("first", "last"))
     origin, last = first.min() - 2, last + 1
     change = np.zeros(last.max() - origin + 3)
@@ -88,7 +96,10 @@ def _cuts(dense: pl.DataFrame) -> list[datetime]:
 
 
 def _at_placements(rows: pl.DataFrame, keys: list[str], placements: pl.DataFrame) -> pl.DataFrame:
-    """A join on `keys`, made on runs of rows: a series mostly is one run, and has one station."""
+    """Replace `keys` by `placement`, repeating a series' rows for each of its placements.
+
+    This is a join, made on runs of rows for speed: most series are one run, and have one station.
+    """
     begin, length = runs_of(
         *((rows[key].fill_null(0) if rows[key].has_nulls() else rows[key]).to_numpy() for key in keys)
     )
@@ -104,18 +115,21 @@ def _at_placements(rows: pl.DataFrame, keys: list[str], placements: pl.DataFrame
     return rows.with_columns(placement=np.repeat(runs["placement"].to_numpy(), length))
 
 
-def _dated(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
-    """Solar clocks put on UTC, and the mean solar day of each row's middle: a provider's own day keeps its date."""
+def _with_utc_and_date(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
+    """Put solar clocks on UTC, and add `date`: the mean solar day of each row's middle.
+
+    A provider's own day thus keeps its date. A month or a year takes the date of its first day.
+    """
     placement = rows["placement"].to_numpy()
     longitude, solar = (some.placements[name].to_numpy() for name in ("longitude", "solar_clock"))
     start, end = (numbers(rows[name]) for name in ("start", "end"))
     if some.is_interval and some.wanted["solar_clock"].any():
         start, end = (
-            np.where(solar[placement], _whole_seconds(sun.solar_to_utc(each / 1e6, longitude[placement])), each)
+            np.where(solar[placement], _rounded_to_us(sun.solar_to_utc(each / 1e6, longitude[placement])), each)
             for each in (start, end)
         )
         rows = rows.with_columns(start=start.view("datetime64[us]"), end=end.view("datetime64[us]"))
-    ahead_us = (longitude.clip(-179.9, 179.9) * 240_000).astype(np.int64) * 1000
+    ahead_us = (longitude.clip(-179.9, 179.9) * _MS_PER_DEGREE).astype(np.int64) * 1000
     runs, length = runs_of(placement)
     middle = ((start + end) >> 1) + np.repeat(ahead_us[placement[runs]], length)
     rows = rows.with_columns(date=pl.Series((middle // _DAY_US).astype(np.int32)).cast(pl.Date))
@@ -126,6 +140,6 @@ def _dated(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
     return rows
 
 
-def _whole_seconds(seconds: Floats) -> Integers:
-    """In microseconds."""
+def _rounded_to_us(seconds: Floats) -> Integers:
+    """Round to whole seconds, and return them in microseconds."""
     return np.round(seconds).astype(np.int64) * 1_000_000

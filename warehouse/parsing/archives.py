@@ -21,6 +21,9 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 
+_DEFLATE_RATIO = 1100  # deflate packs at most about 1,030 to 1
+_ENCRYPTED = 1  # a zip entry's flag bit
+
 
 @dataclass(frozen=True)
 class Member:
@@ -33,18 +36,22 @@ class Member:
 
 
 def is_litter(name: str) -> bool:
-    """Hidden files, office locks and unfinished downloads: never inputs unless named one by one."""
+    """Return whether a name is a hidden file's, an office lock's or an unfinished download's.
+
+    Such files are inputs only when named one by one.
+    """
     parts = [part for part in PurePosixPath(name).parts if part != ".."]
     hidden = any(part.startswith((".", "~$")) or part == "__MACOSX" for part in parts)
     return hidden or name.lower().endswith((".part", ".crdownload", ".tmp", "thumbs.db", "desktop.ini"))
 
 
 def is_wrapped(opening: bytes) -> bool:
-    """Whether a file that opens so is an archive or a workbook."""
+    """Return whether a file with these first bytes is an archive or a workbook."""
     return opening.startswith((_GZIP, *_ZIP, _OLD_WORKBOOK))
 
 
 def unpack(data: bytes) -> Iterator[Member]:
+    """Yield each plain file or workbook inside `data`, or `data` itself if it is no archive."""
     return _Unpacker().members("", data, 0)
 
 
@@ -52,12 +59,12 @@ class _Unpacker:
     """Counts what a whole file unpacks to, so that nested archives share one limit."""
 
     def __init__(self) -> None:
-        self.room = MAX_BYTES
+        self.bytes_left = MAX_BYTES
 
     def members(self, inner: str, data: bytes, depth: int) -> Iterator[Member]:
         try:
             if data.startswith(_GZIP):
-                self._descend(depth)
+                self._check_depth(depth)
                 yield from self.members(inner, self._gunzip(data), depth + 1)
             elif data.startswith(_ZIP):
                 yield from self._unzip(inner, data, depth)
@@ -69,42 +76,42 @@ class _Unpacker:
             cause = f"the archive is damaged or truncated ({error}). Download it again."
             yield Member(inner, refusal=cause)
 
-    def _descend(self, depth: int) -> None:
+    def _check_depth(self, depth: int) -> None:
         if depth >= MAX_DEPTH:
             raise Refused(f"it has archives nested more than {MAX_DEPTH} deep. Unpack the outer one.")
 
     def _gunzip(self, data: bytes) -> bytes:
-        # Deflate packs at most about 1,000 to 1. Past that size, measure before holding anything.
-        if len(data) * 1100 > self.room:
+        # If it could unpack to more than the limit, measure it before holding any of it in memory.
+        if len(data) * _DEFLATE_RATIO > self.bytes_left:
             with gzip.open(io.BytesIO(data)) as stream:
-                self._measure(stream)  # type: ignore[arg-type]
+                self._check_size(stream)  # type: ignore[arg-type]
         plain = gzip.decompress(data)
-        self.room -= len(plain)
+        self.bytes_left -= len(plain)
         return plain
 
-    def _measure(self, stream: IO[bytes]) -> None:
+    def _check_size(self, stream: IO[bytes]) -> None:
         size = 0
         while block := stream.read(1 << 22):
             size += len(block)
-            if size > self.room:
+            if size > self.bytes_left:
                 raise Refused(TOO_LARGE)
 
     def _unzip(self, inner: str, data: bytes, depth: int) -> Iterator[Member]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             entries = [e for e in archive.infolist() if not e.is_dir() and not is_litter(e.filename)]
             size = sum(entry.file_size for entry in archive.infolist())
-            if size > self.room:
+            if size > self.bytes_left:
                 raise Refused(TOO_LARGE)
-            self.room -= size
+            self.bytes_left -= size
             if _WORKBOOK_PARTS & set(archive.namelist()):
                 yield Member(inner, data, is_workbook=True)
                 return
-            self._descend(depth)
+            self._check_depth(depth)
             if not entries:
                 raise Refused("the archive is empty. Download it again.")
             if len(entries) > MAX_MEMBERS:
                 raise Refused(f"the archive has more than {MAX_MEMBERS:,} files. Unpack it first.")
-            if any(entry.flag_bits & 1 for entry in entries):
+            if any(entry.flag_bits & _ENCRYPTED for entry in entries):
                 raise Refused("the archive has a password. Unpack it first.")
             for entry in sorted(entries, key=lambda entry: entry.filename):
                 with archive.open(entry) as stream:

@@ -30,6 +30,7 @@ class Cells:
     reread: Callable[[int, pl.Series], pl.Series] | None = None
 
     def parsed(self, at: int) -> pl.Series | None:
+        """Return the column at this position if it came parsed as numbers, else None."""
         column = self.frame.to_series(at)
         return column if column.dtype == pl.Float64 else None
 
@@ -43,7 +44,7 @@ class Cells:
 
 
 def by_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
-    """`parse(cells)`, done once for each spelling: a year of minutes has 365 dates and 1,440 times."""
+    """Return `parse(cells)`, parsing each distinct cell only once: a year of minutes has 365 dates and 1,440 times."""
     if len(cells) < MANY_ROWS:
         return parse(cells)
     distinct = cells.drop_nulls().unique(maintain_order=True)
@@ -51,33 +52,34 @@ def by_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) ->
 
 
 def read_cells(body: bytes, separator: str, width: int, first: int) -> Cells:
-    """`width` columns and the spare ones, blank rows included. `first` counts the lines before `body`."""
+    """Cut `body` into `width` columns and the spare ones, keeping blank rows. `first` counts the lines before it."""
     schema = {str(at): pl.String() for at in range(width + SPARE_COLUMNS)}
     if not body or body.isspace():
         return Cells(pl.DataFrame(schema=schema), pl.Series(dtype=pl.Int64))
     quoted, mark = b'"' in body, re.escape(separator.encode())
     if quoted and separator != " " and (b' "' in body or b'" ' in body):
+        # Remove spaces between a quoted cell and its separators.
         body = re.sub(rb'(?m)(?<=") +(?=' + mark + rb"|$)|(?:^|(?<=" + mark + rb')) +(?=")', b"", body)
     if len(body) >= LONG_BYTES and not quoted:
         with suppress(pl.exceptions.PolarsError):
-            return _with_numbers(body, separator, schema, first)
+            return _cut_and_parse_numbers(body, separator, schema, first)
     try:
         cells = _cut(body, separator, schema, quoted)
     except pl.exceptions.PolarsError:
-        raise _open_quote(body, first) from None
+        raise _open_quote_refusal(body, first) from None
     lines = pl.int_range(first + 1, first + 1 + cells.height, eager=True)
     if quoted and cells.height != body.count(b"\n") + (not body.endswith(b"\n")):
         # A line break inside a name is fine. One beside separators is a stray quote that swallowed rows.
         broken = pl.all().str.contains("\n", literal=True)
         swallowed = pl.any_horizontal(broken & pl.all().str.contains(separator, literal=True)).any()
         if body.count(b'"') % 2 or cells.select(swallowed).item():
-            raise _open_quote(body, first)
+            raise _open_quote_refusal(body, first)
         breaks = cells.select(pl.sum_horizontal(pl.all().str.count_matches("\n"))).to_series()
         lines += breaks.cum_sum() - breaks
     return Cells(cells, lines)
 
 
-def _open_quote(body: bytes, first: int) -> Refused:
+def _open_quote_refusal(body: bytes, first: int) -> Refused:
     lines = pl.Series(body.decode(errors="replace").split("\n"))
     odd = (lines.str.count_matches('"', literal=True) % 2 == 1).arg_true()
     where = f"on line {first + odd[0] + 1}" if len(odd) else "somewhere"
@@ -97,8 +99,11 @@ def _cut(body: bytes, separator: str, schema: Mapping[str, pl.DataType], quoted:
     )
 
 
-def _with_numbers(body: bytes, separator: str, schema: Mapping[str, pl.DataType], first: int) -> Cells:
-    """Raises if a column that opens with plain decimals does not keep to them."""
+def _cut_and_parse_numbers(body: bytes, separator: str, schema: Mapping[str, pl.DataType], first: int) -> Cells:
+    """Cut the text, parsing as numbers the columns whose first rows are plain decimals.
+
+    Polars raises an error if a later cell of such a column is not a number.
+    """
     sample = _cut(body[:_SAMPLE_BYTES], separator, schema).head(-1)
     numeric = {
         column.name: pl.Float64()

@@ -9,8 +9,10 @@ from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.series import Step
 from solarlake.warehouse.settings import Label, fixed_offset
 
-_BEFORE: dict[Label, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
+_SHARE_BEFORE_STAMP: dict[Label, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
 _HOUR_US, _DAY_US = 3_600_000_000, 86_400_000_000
+_SHORTEST_DAY_US, _LONGEST_DAY_US = 23 * _HOUR_US, 25 * _HOUR_US  # when daylight saving begins and ends
+_LONGEST_CHANGED_STEP_US = 3 * _HOUR_US  # longer gaps than this and the usual one are missing rows, however even
 _SETTLED_ROWS = 12  # equal gaps in a row that show a logger's step to have changed
 
 
@@ -21,7 +23,10 @@ class Intervals:
     solar_clock: bool
 
     def check_step(self, has_totals: bool, notes: list[str]) -> None:
-        """A change of step and evenly missing rows look alike. For means that is harmless; for totals it is not."""
+        """If the step changes within the file, refuse it when it has totals, and otherwise add a note.
+
+        A change of step and evenly missing rows look alike. For means that is harmless; totals would be misread.
+        """
         length = pl.col("end") - pl.col("start")
         changes = self.frame.filter(length != length.drop_nulls().first())["start"]
         if self.step == "interval" and len(changes):
@@ -34,7 +39,11 @@ class Intervals:
 
 
 def intervals(stamps: pl.DataFrame, clock: str | None, label: Label, step: timedelta | None = None) -> Intervals:
-    """Intervals for `stamp`. A stamp's own `offset` counts before `clock`; the step is inferred if None."""
+    """Return the interval of each `stamp`, on UTC, or on true solar time if that is the clock.
+
+    `label` says where in its interval a stamp lies. A stamp's own `offset`, in minutes, overrides `clock`. If
+    `step` is None, it is inferred from the gaps between stamps.
+    """
     if "offset" not in stamps:
         stamps = stamps.with_columns(offset=pl.lit(None, pl.Int32))
     local = stamps["stamp"]
@@ -46,10 +55,10 @@ def intervals(stamps: pl.DataFrame, clock: str | None, label: Label, step: timed
     else:
         gaps = _gaps(utc)
         length = _usual_gap(gaps["gap"].drop_nulls())
-    if length >= 23 * _HOUR_US:
+    if length >= _SHORTEST_DAY_US:
         return _calendar_intervals(local, utc, label, length, clock == "solar")
-    lengths = pl.lit(length) if gaps is None else _local_steps(utc, gaps, length)
-    start = pl.lit(utc) - (lengths * _BEFORE[label]).cast(pl.Int64).cast(pl.Duration("us"))
+    lengths = pl.lit(length) if gaps is None else _step_of_each_row(utc, gaps, length)
+    start = pl.lit(utc) - (lengths * _SHARE_BEFORE_STAMP[label]).cast(pl.Int64).cast(pl.Duration("us"))
     frame = pl.select(start=start).with_columns(end=pl.col("start") + lengths.cast(pl.Duration("us")))
     return Intervals(frame, "interval", clock == "solar" and _lacks_offsets(stamps))
 
@@ -74,7 +83,7 @@ def _to_utc(stamps: pl.DataFrame, clock: str | None, label: Label) -> pl.Series:
 
 
 def _from_civil(local: pl.Series, zone: str, label: Label) -> pl.Series:
-    """UTC for a clock that keeps daylight saving. The hour that autumn repeats is told by row order."""
+    """Convert stamps on a clock with daylight saving to UTC. Row order settles the hour that autumn repeats."""
     if (local.diff().dt.total_seconds().sign().sum() or 0) < 0:
         return _from_civil(local.reverse(), zone, label).reverse()
 
@@ -104,6 +113,7 @@ def _gaps(utc: pl.Series) -> pl.DataFrame:
 
 
 def _usual_gap(gaps: pl.Series) -> int:
+    """Return the commonest gap, or the shortest of those that tie."""
     if gaps.is_empty():
         raise Refused(
             "it has a single time, so the length of its interval is unknown. "
@@ -113,21 +123,21 @@ def _usual_gap(gaps: pl.Series) -> int:
     return int(likely if (gaps == likely).sum() > len(gaps) / 2 else gaps.mode().min())  # type: ignore[arg-type]
 
 
-def _local_steps(utc: pl.Series, gaps: pl.DataFrame, usual: int) -> pl.Expr:
-    """Each row's step, for a logger whose step was changed within the file."""
+def _step_of_each_row(utc: pl.Series, gaps: pl.DataFrame, usual: int) -> pl.Expr:
+    """Return each row's step in microseconds: `usual`, unless the logger's step was changed within the file."""
     gap = pl.col("gap")
     begin, end = spans((gaps["gap"] != usual).fill_null(False).to_numpy())
     if (end - begin < _SETTLED_ROWS).all():
         return pl.lit(usual)
-    settled = (pl.len().over(gap.rle_id()) >= _SETTLED_ROWS) & (gap <= max(usual, 3 * _HOUR_US))
+    settled = (pl.len().over(gap.rle_id()) >= _SETTLED_ROWS) & (gap <= max(usual, _LONGEST_CHANGED_STEP_US))
     steps = gaps.with_columns(pl.when(settled).then(gap).forward_fill().backward_fill().fill_null(usual))
     return pl.lit(utc.to_frame("stamp").join(steps, on="stamp", how="left", maintain_order="left")["gap"])
 
 
 def _calendar_intervals(local: pl.Series, utc: pl.Series, label: Label, length: int, solar: bool) -> Intervals:
-    """Days and months follow the calendar of the file's own clock, however long each is."""
+    """Return days or months on the calendar of the file's own clock. `length` is the usual gap in microseconds."""
     step: Step
-    if length <= 25 * _HOUR_US:
+    if length <= _LONGEST_DAY_US:
         step, span = "day", "1d"
     elif 28 * _DAY_US - _HOUR_US <= length <= 31 * _DAY_US + _HOUR_US:
         step, span = "month", "1mo"

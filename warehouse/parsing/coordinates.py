@@ -29,7 +29,7 @@ def from_utm(east: pl.Series, north: pl.Series, zone: pl.Series, datum: str) -> 
 
 
 def rows_with_position(table: Table, places: pl.DataFrame) -> pl.DataFrame:
-    """The stations whose position is on Earth. The others are reported."""
+    """Return the stations that have an id and a valid position. Report the others as unreadable rows."""
     latitude, longitude = pl.col("latitude"), pl.col("longitude")
     on_earth = latitude.is_between(-90, 90) & longitude.is_between(-180, 180)
     places = places.with_columns(pl.when(on_earth).then(latitude))

@@ -24,11 +24,15 @@ SEPARATORS = (";", "\t", ",", "|", " ")
 NO_LAYOUT = Layout(files="*")
 
 Wanted = Callable[[list[str]], bool]
-_NUMBER = re.compile(r"[\s\"]*[-+]?\d[\d.,]*[\s\"]*")
+_NUMBER_CELL = re.compile(r"[\s\"]*[-+]?\d[\d.,]*[\s\"]*")
+
+_HEAD_BYTES = 1 << 17
+_DATA_LINES_SEARCHED = 8  # for a header, before the search ends
+_DATA_DIGIT_EXCESS = 8  # a line is data if its digits outnumber its letters by more than this
 
 
 def having(*names: str) -> Wanted:
-    """Accepts a header that has all these columns, in any spelling."""
+    """Return a test that accepts a header with all these columns, in any spelling."""
     folded = {fold(name) for name in names}
     return folded.issubset
 
@@ -57,11 +61,13 @@ class Piece:
     """What part of a long file a document is."""
 
     left_out: int = 0  # lines between its header and its first row
-    opening: Sequence[list[str]] = ()  # the first piece's
+    opening: Sequence[list[str]] = ()  # the rows of names and units, from the first piece
     is_last: bool = True
 
 
 class Document:
+    """One file's UTF-8 text, with its layout and the notes that reading it leaves for the user."""
+
     def __init__(self, path: str, text: bytes, layout: Layout | None, piece: Piece | None = None) -> None:
         self._piece = piece or Piece()
         # Of the table, once one has been read: how many lines come before its rows, its separator and its names.
@@ -89,7 +95,7 @@ class Document:
         """The opening lines."""
         if self.json is not None:
             return []
-        return self.text[: 1 << 17].decode(errors="replace").split("\n", HEAD_LINES)[:HEAD_LINES]
+        return self.text[:_HEAD_BYTES].decode(errors="replace").split("\n", HEAD_LINES)[:HEAD_LINES]
 
     @cached_property
     def prose(self) -> str:
@@ -107,9 +113,9 @@ class Document:
         """Every way to read an opening line as a header. The search ends a few lines into the data."""
         found, data_lines = [], 0
         for number, line in enumerate(self.head):
-            if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line)) + 8:
+            if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line)) + _DATA_DIGIT_EXCESS:
                 data_lines += 1
-                if data_lines > 8:
+                if data_lines > _DATA_LINES_SEARCHED:
                     break
             for separator in SEPARATORS:
                 if separator in line:
@@ -125,6 +131,7 @@ class Document:
         return next((mark for mark in ";\t|" if mark in line), "," if line.count(",") > len(line.split()) else " ")
 
     def header(self, wanted: Wanted) -> Header | None:
+        """Return the first header whose folded names `wanted` accepts, or None."""
         return next((header for header in self.headers if wanted(header.names)), None)
 
     def table(self, wanted: Wanted, legend: bool = False) -> Table | None:
@@ -180,9 +187,14 @@ class Document:
         table = Table(
             header, read_cells(body, separator, width, first), self.layout, self.notes, check_joins=self._check_joins
         )
+        self._drop_blank_and_long_rows(table, width)
+        return table
+
+    def _drop_blank_and_long_rows(self, table: Table, width: int) -> None:
+        """Drop blank rows silently. Report and drop those that have more than `width` cells."""
         cells = table.cells.frame
-        opener = cells.to_series(0)
-        if opener.has_nulls() or (opener <= " " * 200).any():  # there may be blank rows
+        first_column = cells.to_series(0)
+        if first_column.has_nulls() or (first_column <= " " * 200).any():  # there may be blank rows
             filled = pl.col(pl.String).str.strip_chars() != "", pl.col(pl.Float64).is_not_null()
             table.keep(cells.select(pl.any_horizontal(filled)).to_series())
         if any(column.null_count() < cells.height for column in cells.get_columns()[width:]):
@@ -193,7 +205,6 @@ class Document:
                 table.report(long, "more cells than the header has")
                 self._check_joins(table.cells.filter(long), table.lines[-1])
                 table.keep(~long)
-        return table
 
     def opening(self) -> Sequence[list[str]]:
         """The table's row of names, and any of units under it, as cells."""
@@ -205,6 +216,10 @@ class Document:
         return [*above[max(names, 0) :], *takewhile(joined_files.gives_units, rows)]
 
     def _check_joins(self, suspects: Cells, last_row: int) -> None:
+        """Refuse the file if a row among `suspects` is the header of a joined file that differs from the first.
+
+        `last_row` is the line of the last row of data.
+        """
         if self._piece.is_last:  # words below the last row are a legend, and head nothing
             suspects = suspects.filter(suspects.lines < last_row)
         repeats = joined_files.repeated_headers(self.opening(), suspects)
@@ -221,13 +236,14 @@ def _header_cells(line: str, separator: str) -> list[str]:
 
 
 def _unpadded(text: bytes, separator: str) -> bytes:
-    """Lines as they were before a spreadsheet with another separator took each for one cell, or padded it."""
+    """Undo the damage of a spreadsheet that expected another separator: whole lines quoted, or padded at the end."""
     mark, padding = re.escape(separator.encode()), b",;".replace(separator.encode(), b"")
     text = re.sub(rb'(?m)^"([^"\n]*' + mark + rb'[^"\n]*)"(?:[,;\t ]|"")*$', rb"\1", text)
     return re.sub(rb"(?m)[" + padding + rb"][" + padding + rb" ]*$", b"", text)
 
 
 def _without_legend(body: bytes) -> bytes:
+    """Drop the lines after the last that opens with a digit. Refuse a file that stops before its legend."""
     lines = body.split(b"\n")
     if lines[-1].lstrip(b'" ')[:1].isdigit():
         raise Refused("it is truncated: it stops within the table, before the legend. Download it again.")
@@ -244,7 +260,7 @@ def _check_last_line(body: bytes, separator: str, first: int, notes: list[str]) 
         return
     line, ends = first + body.count(b"\n") + 1, [cells[-1] for cells in before]
     cut = len(last) < min(len(cells) for cells in before)
-    if not cut and len(ends) >= 3 and all(_NUMBER.fullmatch(cell) for cell in ends):
+    if not cut and len(ends) >= 3 and all(_NUMBER_CELL.fullmatch(cell) for cell in ends):
         *decimals, own = (re.split("[.,]", cell + ".")[1] for cell in (*ends, last[-1]))
         # A spreadsheet drops trailing zeros, so fewer decimals prove a cut only where the format is fixed.
         fixed = len(set(map(len, decimals))) == 1 and (len(ends) >= 20 or any(d.endswith("0") for d in decimals))

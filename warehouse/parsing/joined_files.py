@@ -9,13 +9,14 @@ from solarlake.warehouse.parsing.cells import Cells
 from solarlake.warehouse.solar.units import parse_unit
 
 _PADDING = '#",; \t\ufeff'
-_FIGURE = r"^[-+]?\d"
+_STARTS_AS_NUMBER = r"^[-+]?\d"
 #: What a provider states above its table, and every value below depends on.
 _FACT = re.compile(r"(?:latitude|longitude|database|slope|azimuth|time reference|/m\^?2).*|\b(?:lst|utc)\b")
 
 
 def gives_units(cells: Sequence[str]) -> bool:
-    return any(map(parse_unit, cells)) and not any(re.match(_FIGURE, cell) for cell in cells)
+    """Return whether a row is one of units: it has a known unit, and no numbers."""
+    return any(map(parse_unit, cells)) and not any(re.match(_STARTS_AS_NUMBER, cell) for cell in cells)
 
 
 def repeated_headers(opening: Sequence[Sequence[str]], suspects: Cells) -> list[int]:
@@ -23,18 +24,20 @@ def repeated_headers(opening: Sequence[Sequence[str]], suspects: Cells) -> list[
 
     `opening` has the row of names, and any under it, such as units.
     """
-    known = [_trimmed([cell.strip(_PADDING).lower() for cell in row]) for row in opening]
+    known = [_without_empty_end([cell.strip(_PADDING).lower() for cell in row]) for row in opening]
     known = [row for row in known if row]
     if not known:
         return []
     words = [cell for row in known for cell in row if cell]
     rows = suspects.frame.select(pl.all().cast(pl.String).str.strip_chars(_PADDING).str.to_lowercase().fill_null(""))
-    familiar, figure = pl.all().is_in(words), pl.all().str.contains(_FIGURE)
+    familiar, figure = pl.all().is_in(words), pl.all().str.contains(_STARTS_AS_NUMBER)
     like = rows.select(
         pl.any_horizontal(familiar | pl.all().str.contains(r"/\s*c?m|m\^?-2")) & ~pl.any_horizontal(figure & ~familiar)
     ).to_series()
     repeats = []
-    for line, row in zip(suspects.lines.filter(like), map(_trimmed, rows.filter(like).iter_rows()), strict=True):
+    for line, row in zip(
+        suspects.lines.filter(like), map(_without_empty_end, rows.filter(like).iter_rows()), strict=True
+    ):
         same = [row[: len(each)] == each for each in known]  # columns added at the end move nothing
         if same[0]:
             repeats.append(line)
@@ -47,7 +50,10 @@ def repeated_headers(opening: Sequence[Sequence[str]], suspects: Cells) -> list[
 
 
 def check_facts(first: Sequence[str], later: Sequence[str], line: int) -> None:
-    """`first` and `later` are the lines above the first header, and above its repeat on `line`."""
+    """Refuse a joined file that states another place, clock, unit or product than the first.
+
+    `first` and `later` are the lines above the first header, and above its repeat on `line`.
+    """
     stated, restated = (
         {fact.strip(",; \t") for text in part for fact in _FACT.findall(text.lower())} for part in (first, later)
     )
@@ -58,7 +64,7 @@ def check_facts(first: Sequence[str], later: Sequence[str], line: int) -> None:
         )
 
 
-def _trimmed(row: Sequence[str]) -> list[str]:
+def _without_empty_end(row: Sequence[str]) -> list[str]:
     return list(row[: max((at + 1 for at, cell in enumerate(row) if cell), default=0)])
 
 

@@ -8,9 +8,10 @@ from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.cells import by_distinct
 
 ABSENT = ["", "-", "--", "---", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "#n/d", "nd", "s/d"]
+#: A whole number whose thousands are grouped by each mark, such as 17.600.
 _GROUPED = {".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+$", ",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+$"}
 _PLAIN_COMMA = r"^-?[0-9]{1,15}(,[0-9][0-9]?)?$"  # with fewer than three decimals, it groups no thousands
-_OTHER = {".": ",", ",": "."}
+_OTHER_MARK = {".": ",", ",": "."}
 
 
 def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.Series | None]:
@@ -20,13 +21,14 @@ def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.
         return numbers, None
     if decimal != "." and cells.str.contains(_PLAIN_COMMA).all():
         return cells.str.replace(",", ".", literal=True).cast(pl.Float64), None
-    numbers, unreadable = by_distinct(cells, partial(_untidy, decimal=decimal))
+    numbers, unreadable = by_distinct(cells, partial(_parse_untidy, decimal=decimal))
     return numbers.alias(cells.name), unreadable.fill_null(False) if unreadable.any() else None
 
 
-def _untidy(cells: pl.Series, decimal: str | None) -> pl.DataFrame:
+def _parse_untidy(cells: pl.Series, decimal: str | None) -> pl.DataFrame:
+    """Return `number` and `unreadable` for cells that may have spaces, grouped thousands or words for "no value"."""
     cells = cells.str.strip_chars().str.replace("−", "-", literal=True).str.replace(r"^(-?\d{1,3})\s(\d{3})\b", "$1$2")
-    numbers = _with_point(cells, decimal).cast(pl.Float64, strict=False)
+    numbers = _with_decimal_point(cells, decimal).cast(pl.Float64, strict=False)
     finite = numbers.is_finite()
     if not finite.all():
         numbers = numbers.set(~finite.fill_null(True), None)
@@ -37,8 +39,11 @@ def _untidy(cells: pl.Series, decimal: str | None) -> pl.DataFrame:
 
 
 def grouping_implies(cells: pl.Series) -> str | None:
-    """The decimal mark of a column known to be in the thousands: where 17.600 cannot be 17.6."""
-    return next((_OTHER[mark] for mark, shape in _GROUPED.items() if cells.str.contains(shape).any()), None)
+    """Return the decimal mark of a column known to be in the thousands, or None if no cell shows it.
+
+    In such a column 17.600 cannot be 17.6, so the point groups thousands and the decimal mark is the comma.
+    """
+    return next((_OTHER_MARK[mark] for mark, shape in _GROUPED.items() if cells.str.contains(shape).any()), None)
 
 
 def stand_as_read(numbers: pl.Series, decimal: str | None) -> bool:
@@ -51,11 +56,12 @@ def stand_as_read(numbers: pl.Series, decimal: str | None) -> bool:
     return decimal == "." or len(large) == 0 or bool((large != np.floor(large)).any())
 
 
-def _with_point(cells: pl.Series, decimal: str | None) -> pl.Series:
+def _with_decimal_point(cells: pl.Series, decimal: str | None) -> pl.Series:
+    """Rewrite cells with a decimal point and no grouping. A cell with a misplaced grouping mark becomes null."""
     decimal = decimal or _decimal_mark(cells)
     if decimal is None:
         return cells.str.replace(",", ".", literal=True)
-    cell, group = pl.col(cells.name), _OTHER[decimal]
+    cell, group = pl.col(cells.name), _OTHER_MARK[decimal]
     well_grouped = cell.str.contains(_GROUPED[group].removesuffix("$") + rf"([{decimal}]\d*)?$")
     return (
         cells.to_frame()
@@ -70,14 +76,14 @@ def _with_point(cells: pl.Series, decimal: str | None) -> pl.Series:
 
 def _decimal_mark(cells: pl.Series) -> str | None:
     """The decimal mark, or None where neither mark groups thousands."""
-    marked = {mark: cells.filter(cells.str.contains(mark, literal=True)) for mark in _OTHER}
+    marked = {mark: cells.filter(cells.str.contains(mark, literal=True)) for mark in _OTHER_MARK}
     grouped = [m for m, found in marked.items() if len(found) and found.str.contains(_GROUPED[m]).all()]
     if len(marked["."]) and len(marked[","]):
-        for mark in _OTHER:
-            if marked[mark].str.contains(rf"^[+-]?\d+[{_OTHER[mark]}]\d{{3}}[{mark}]\d+$").any():
+        for mark in _OTHER_MARK:
+            if marked[mark].str.contains(rf"^[+-]?\d+[{_OTHER_MARK[mark]}]\d{{3}}[{mark}]\d+$").any():
                 return mark
     # A mark that always has three digits after it, beside values in the hundreds, may group thousands.
-    if grouped and cells.str.contains(rf"^\d{{3}}([{_OTHER[grouped[0]]}]\d+)?$").any():
+    if grouped and cells.str.contains(rf"^\d{{3}}([{_OTHER_MARK[grouped[0]]}]\d+)?$").any():
         example = marked[grouped[0]][0]
         raise Refused(
             f"in column {cells.name!r}, {example!r} could be a decimal or a number in the thousands. "

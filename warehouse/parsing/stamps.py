@@ -17,29 +17,32 @@ MONTHS = {name: number for names in (_ENGLISH, _SPANISH) for number, name in enu
 
 _TIME = r"(?<h>\d{1,2})(?::?(?<m>\d\d))?(?::?(?<s>\d\d(?:[.,]\d+)?))?\s*(?<half>[ap])?(?:\.?\s?m\.?)?"
 _ZONE = r"\s*(?<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?"
+#: A date's three fields `a`, `b` and `c` in any order, then an optional time and zone.
 _STAMP = (
     r"^(?<a>\d{1,4}|[a-z]{3,10})[-/. ]+(?<b>\d{1,2}|[a-z]{3,10})[-/., ]+(?<c>\d{4}|\d{1,2})"
     rf"(?:[t_,: ]+{_TIME}{_ZONE})?$"
 )
-_FIELDS: dict[DateOrder, str] = {"ymd": "abc", "dmy": "cba", "mdy": "cab"}  # year, month, day
+_FIELDS: dict[DateOrder, str] = {"ymd": "abc", "dmy": "cba", "mdy": "cab"}  # which field is the year, month and day
 _ISO = re.compile(r"\d{4}([-/])\d\d\1\d\d(?:([T ])\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
-_SERIAL = r"^\s*([2-6]\d{4}(?:[.,]\d+)?)\s*$"
+_SPREADSHEET_DAYS = r"^\s*([2-6]\d{4}(?:[.,]\d+)?)\s*$"
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _EARLIEST, _LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
 
 
 def parse_stamps(cells: pl.Series, order: DateOrder | None, usual: DateOrder | None = None) -> pl.DataFrame:
-    """`stamp` as written, and `offset` in minutes ahead of UTC where the cell states one.
+    """Return `stamp` as written, null if unreadable, and `offset` in minutes ahead of UTC where a cell states one.
 
-    `order` is the user's word and is obeyed. `usual` is the provider's habit: it only settles a tie.
+    `order` is the date order that the user set, and is obeyed. `usual` is the provider's usual order, used only
+    where the dates fit more than one.
     """
     found = _parse_iso(cells)
-    if found is None and cells.head(50).str.contains(_SERIAL).any():  # a spreadsheet's count of days
-        days = cells.str.extract(_SERIAL).str.replace(",", ".", literal=True).cast(pl.Float64)
+    if found is None and cells.head(50).str.contains(_SPREADSHEET_DAYS).any():  # a spreadsheet's count of days
+        days = cells.str.extract(_SPREADSHEET_DAYS).str.replace(",", ".", literal=True).cast(pl.Float64)
         seconds = pl.duration(seconds=(pl.lit(days) * 86400).round().cast(pl.Int64))
-        found = pl.select(stamp=datetime(1899, 12, 30) + seconds).with_columns(offset=pl.lit(None, pl.Int32))
+        found = pl.select(stamp=_SPREADSHEET_EPOCH + seconds).with_columns(offset=pl.lit(None, pl.Int32))
     if found is None:
         parse = partial(_parse_any, order=order, usual=usual)
-        found = _in_halves(cells, parse) if len(cells) >= MANY_ROWS else parse(cells)
+        found = _parse_dates_and_times_apart(cells, parse) if len(cells) >= MANY_ROWS else parse(cells)
     stamp = pl.col("stamp")
     return found.with_columns(pl.when(stamp.is_between(_EARLIEST, _LATEST)).then(stamp))
 
@@ -77,7 +80,7 @@ def from_parts(parts: Sequence[pl.Series]) -> pl.Series:
 
 
 def _parse_iso(cells: pl.Series) -> pl.DataFrame | None:
-    """The quick way, for a column spelled throughout as its first cell is, year first."""
+    """Quickly parse a column whose cells are all spelled as its first, year first. Return None for any other."""
     match = _ISO.fullmatch(cells.first(ignore_nulls=True) or "")  # type: ignore[arg-type]
     if match is None:
         return None
@@ -94,8 +97,11 @@ def _parse_iso(cells: pl.Series) -> pl.DataFrame | None:
     return stamp.dt.replace_time_zone(None).to_frame("stamp").with_columns(offset=pl.lit(minutes, pl.Int32))
 
 
-def _in_halves(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
-    """Dates and times apart, since each repeats, where every cell opens with a date in figures."""
+def _parse_dates_and_times_apart(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:
+    """Parse the distinct dates and the distinct times separately, which is quick as both repeat.
+
+    If any cell does not open with a date in figures, parse the cells whole instead.
+    """
     gap = "T" if re.match(r"[-/.\d]+T", str(cells.first(ignore_nulls=True))) else " "
     dates, times = cells.str.splitn(gap, 2).struct.unnest()
     if not dates.rle().struct["value"].str.contains(r"^\d{1,4}[-/.]\d\d?[-/.]\d\d(\d\d)?$").all():
@@ -106,6 +112,7 @@ def _in_halves(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> 
 
 
 def _parse_any(cells: pl.Series, order: DateOrder | None, usual: DateOrder | None) -> pl.DataFrame:
+    """Return `stamp` and `offset` for cells in any spelling that `_STAMP` matches."""
     text = (
         cells.str.strip_chars()
         .str.to_lowercase()
@@ -138,6 +145,8 @@ def _parse_any(cells: pl.Series, order: DateOrder | None, usual: DateOrder | Non
 
 
 def _dates(parts: pl.DataFrame, order: DateOrder) -> pl.Series:
+    """Return the dates read in `order`, except in rows whose spelling settles their own order."""
+
     def read(fields: str) -> pl.Expr:
         year, month, day = (pl.col(name) for name in fields)
         century = pl.when(year < "70").then(pl.lit("20")).otherwise(pl.lit("19"))
@@ -153,6 +162,7 @@ def _dates(parts: pl.DataFrame, order: DateOrder) -> pl.Series:
 
 
 def _dates_by_evidence(parts: pl.DataFrame, cells: pl.Series, usual: DateOrder | None) -> pl.Series:
+    """Return the dates in the order that reads most of them. Refuse mixed orders, or a tie that `usual` leaves open."""
     orders: list[DateOrder] = ["dmy", "mdy"]
     if (parts["c"].str.len_bytes() <= 2).all():
         orders.append("ymd")
@@ -180,6 +190,7 @@ def _dates_by_evidence(parts: pl.DataFrame, cells: pl.Series, usual: DateOrder |
 
 
 def _time_of_day() -> pl.Expr:
+    """Return the duration since midnight from the groups that `_TIME` captures; null if it is no valid time."""
     hour, minute = (pl.col(name).cast(pl.Int64).fill_null(0) for name in "hm")
     second = pl.col("s").str.replace(",", ".", literal=True).cast(pl.Float64).fill_null(0)
     half = pl.col("half")

@@ -46,9 +46,11 @@ class Table:
         return fold(name) in self.names
 
     def first_of(self, *names: str) -> str | None:
+        """Return the first of these names that is a column, or None."""
         return next((name for name in names if name in self), None)
 
     def position(self, column: Column) -> int:
+        """Return a column's position from 0. Refuse the file if the column is absent or its name is repeated."""
         if isinstance(column, int):
             if column >= len(self.header):
                 raise Refused(f"it has {len(self.header)} columns, so there is no column {column + 1}.")
@@ -69,15 +71,18 @@ class Table:
         return self.header[at] or f"column {at + 1}"
 
     def text(self, column: Column) -> pl.Series:
-        """Trimmed, and null where empty."""
+        """Return a column's text, trimmed, and null where empty."""
         cells = self.raw(column)
-        if (
-            len(cells) >= MANY_ROWS and cells[0] == cells[-1] and cells.eq_missing(cells[0]).all()
-        ):  # as a station's name mostly is
+        # A long column of one value, such as a station's name, is trimmed only once.
+        if len(cells) >= MANY_ROWS and cells[0] == cells[-1] and cells.eq_missing(cells[0]).all():
             return cells.head(1).str.strip_chars().replace("", None).new_from_index(0, len(cells))
         return cells.str.strip_chars().replace("", None)
 
     def numbers(self, column: Column, in_thousands: bool = False) -> pl.Series:
+        """Return a column's numbers, and report the cells that hold something else.
+
+        Pass `in_thousands` if the values are known to be so large that 17.600 cannot mean 17.6.
+        """
         at = self.position(column)
         parsed = self.cells.parsed(at)
         if parsed is not None and not in_thousands and stand_as_read(parsed, self._layout.decimal):
@@ -114,17 +119,21 @@ class Table:
         return named if named.count() else self.numbers(column)
 
     def keep(self, mask: pl.Series) -> None:
-        """Set aside rows that are no data by the format's own rules, such as a legend or a year's total."""
+        """Keep the rows in `mask`, and silently drop the rest: for what is no data, such as a legend or a year's
+        total.
+        """
         self.cells = self.cells.filter(mask.fill_null(False))
 
     def report(self, mask: pl.Series, reason: str) -> None:
+        """Record the rows in `mask` as unreadable, for `rows` to put in the notes."""
         if len(lines := self.lines.filter(mask)):
             self._problems[reason] = lines
 
     def rows(self, frame: pl.DataFrame, **required: str) -> pl.DataFrame:
-        """The rows of `frame` that have the required columns. The rest are reported, with the reasons.
+        """Return the rows of `frame` that have a value in every required column, and note the rest with the reasons.
 
-        A file in which most rows are unreadable is not what it seems to be, and is refused.
+        `required` maps a column to the words for it in the note. A file in which most rows are unreadable is not
+        what it seems to be, and is refused.
         """
         lost = pl.Series([False]).new_from_index(0, frame.height)
         for name, what in required.items():

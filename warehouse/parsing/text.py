@@ -25,10 +25,13 @@ _NOT_TEXT = {
 }
 _EXPORT = "Give the data as CSV, JSON or a workbook."
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_USUAL = "áéíóúñüçàèòïÁÉÍÓÚÑÜÇÀÈÒºª°²"
+_SPANISH_CHARACTERS = "áéíóúñüçàèòïÁÉÍÓÚÑÜÇÀÈÒºª°²"
+
+_BYTES_PER_CONTROL = 50  # text has at most one control character in this many bytes
 
 
 def to_utf8(data: bytes) -> bytes:
+    """Return the text as UTF-8 with LF line ends and no byte-order mark. Refuse an empty or binary file."""
     for magic, what in _NOT_TEXT.items():
         if data.startswith(magic):
             raise Refused(f"it is {what}, not a table of data. {_EXPORT}")
@@ -36,15 +39,15 @@ def to_utf8(data: bytes) -> bytes:
     if not text or text.isspace():
         raise Refused("the file is empty. Download or export it again.")
     sample = text[:4096]
-    if len(_CONTROL.findall(sample)) > len(sample) / 50:
+    if len(_CONTROL.findall(sample)) > len(sample) / _BYTES_PER_CONTROL:
         raise Refused(f"it is binary, not text. {_EXPORT}")
     if b"\r" in text:
-        text = _with_plain_ends(text)
+        text = _with_plain_line_ends(text)
     return text.removesuffix(b"\x1a")
 
 
-def _with_plain_ends(text: bytes) -> bytes:
-    """Taking out one byte is several times as quick as replacing two."""
+def _with_plain_line_ends(text: bytes) -> bytes:
+    """Turn CRLF and CR into LF. Where every CR precedes an LF, deleting the CRs is several times as quick."""
     codes = np.frombuffer(text, np.uint8)
     if (codes.take(np.flatnonzero(codes == 13) + 1, mode="clip") == 10).all():
         return text.replace(b"\r", b"")
@@ -62,7 +65,7 @@ def check_line_length(text: bytes) -> None:
 
 
 def _recode(data: bytes) -> bytes:
-    if wide := _utf16(data):
+    if wide := _utf16_encoding(data):
         if len(data) % 2:
             raise Refused("it is truncated: the UTF-16 text ends in half a character. Download it again.")
         return data.decode(wide, errors="replace").encode()
@@ -75,7 +78,8 @@ def _recode(data: bytes) -> bytes:
     return data
 
 
-def _utf16(data: bytes) -> str | None:
+def _utf16_encoding(data: bytes) -> str | None:
+    """Return the UTF-16 codec that a byte-order mark or alternate zero bytes point to, or None."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     even, odd = data[0:400:2], data[1:400:2]
@@ -86,9 +90,9 @@ def _utf16(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Windows' or DOS's, whichever turns more of the high bytes into letters used in Spain."""
+    """Return Windows' or DOS's code page, whichever turns more of the high bytes into letters used in Spain."""
     counts = np.bincount(np.frombuffer(data[: 1 << 22], np.uint8), minlength=256)
-    return max(("cp1252", "cp850"), key=lambda page: counts[list(_USUAL.encode(page))].sum())
+    return max(("cp1252", "cp850"), key=lambda page: counts[list(_SPANISH_CHARACTERS.encode(page))].sum())
 
 
 def sheets(data: bytes) -> dict[str, bytes]:

@@ -9,7 +9,7 @@ _SHOWN = 10
 
 
 class Unreadable(str):
-    """A note that keeps its parts, so that those on a long file's pieces can be made one."""
+    """A note on unreadable rows. It keeps its reason and lines, so that notes on a file's pieces can be combined."""
 
     reason: str
     lines: pl.Series
@@ -23,7 +23,7 @@ class Unreadable(str):
 
 
 def combined(notes: Iterable[str]) -> list[str]:
-    """Each note once, and one for each reason why rows were unreadable, with its first example."""
+    """Return the notes without repeats, merging those on rows unreadable for one reason under its first example."""
     found: dict[str, str] = {}
     for note in notes:
         key = note.reason.partition(", such as ")[0] if isinstance(note, Unreadable) else note

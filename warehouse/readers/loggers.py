@@ -17,14 +17,25 @@ from solarlake.warehouse.series import Reading, Series, in_watts
 from solarlake.warehouse.settings import Column, Layout
 from solarlake.warehouse.solar.units import Unit, parse_unit, unit
 
+#: The opening of a Campbell array's row: id, year, day of the year and hhmm, with one separator throughout.
 _ARRAY_ROW = re.compile(r'"?\d{1,3}("? ?[,;\t] ?"?)(19|20)\d\d\1\d{1,3}\1\d{1,4}\1')
-_ARRAY_WIDTH = 100
-_CAMPBELL_ERRORS = (6999, 7999, 99999)
-_MEANS = ("avg", "smp", "tot")
+_ARRAY_WIDTH = 100  # columns to read, as no header says how many there are
+_CAMPBELL_ERRORS = (6999, 7999, 99999)  # what the loggers write for a failed measurement
+_USABLE_PROCESSING = ("avg", "smp", "tot")  # means, samples and totals; not Max or Min
 
 
 def read_toa5(document: Document) -> Reading | None:
-    """Four header lines: logger, names, units, processing. A stamp closes its interval."""
+    """Read a Campbell TOA5 table, whose four header lines are the logger, names, units and processing.
+
+        "TOA5","Roof","CR1000",...
+        "TIMESTAMP","RECORD","Global_Avg"
+        "TS","RN","W/m^2"
+        "","","Avg"
+        "2021-05-03 11:30:00",17,811.5
+
+    The layout gives the station, clock and columns. Unless it says otherwise, a stamp is its interval's end and
+    the unit is the third line's.
+    """
     logger = document.header(lambda names: names[:1] == ["toa5"])
     if logger is None:
         return None
@@ -32,44 +43,53 @@ def read_toa5(document: Document) -> Reading | None:
     names, units, kinds = (split(document.head[n], logger.separator) for n in below)
     described = zip(names, units, kinds, strict=False)
     radiant = {name: kind for name, stated, kind in described if parse_unit(stated) and kind[:2].lower() != "tm"}
-    usable = [name for name, kind in radiant.items() if kind.lower() in _MEANS]
+    usable = [name for name, kind in radiant.items() if kind.lower() in _USABLE_PROCESSING]
     layout = document.layout
-    for column in _columns(layout):
+    for column in _value_columns(layout):
         by_name = dict(zip(map(fold, names), kinds, strict=False))
         kind = kinds[column - 1] if isinstance(column, int) else by_name.get(fold(column))
-        if kind and kind.lower() not in _MEANS:
+        if kind and kind.lower() not in _USABLE_PROCESSING:
             raise Refused(f"column {column!r} holds each interval's {kind}, not its mean or total. Name another.")
-    if not usable and not _columns(layout):
+    if not usable and not _value_columns(layout):
         only = f" {', '.join(radiant)} hold extremes (Max or Min), not means." if radiant else ""
         raise Refused(f"this TOA5 table has no Avg, Smp or Tot column of irradiance.{only} Collect a table that has.")
-    if not _columns(layout):
+    if not _value_columns(layout):
         raise Refused(f"a TOA5 file states neither its place nor its clock. {template(document, names[:1], usable)}")
     table = document.table_at(below[-1] + 1, logger.separator, names)
     stated = {at: found for at, text in enumerate(units) if (found := parse_unit(text))}
     defaults = {"time": layout.time or 1, "label": layout.label or "end"}
-    return _read("toa5", document, table, layout.model_copy(update=defaults), stated)
+    return _read_by_layout("toa5", document, table, layout.model_copy(update=defaults), stated)
 
 
 def read_described(document: Document) -> Reading | None:
-    """A table with the layout's columns, by header or by position."""
+    """Read any table that has the layout's columns, by header or by position.
+
+        When;Gh (W/m2)
+        2021-05-03 11:30;811,5
+
+    The layout gives the clock and the label, and the unit if the header does not.
+    """
     layout = document.layout
-    if not _columns(layout) or document.json is not None:
+    if not _value_columns(layout) or document.json is not None:
         return None
     first = next((n for n, line in enumerate(document.head) if _ARRAY_ROW.match(line)), None)
-    named = [column for column in (*_columns(layout), *_time_columns(layout)) if isinstance(column, str)]
+    named = [column for column in (*_value_columns(layout), *_time_columns(layout)) if isinstance(column, str)]
     if named:
         table = document.table(having(*named))
-        return _read("layout", document, table, layout, _header_units(table)) if table else None
+        return _read_by_layout("layout", document, table, layout, _header_units(table)) if table else None
     if first is not None and layout.time is None:
         return _read_arrays(document, first)
     first = next((n for n, line in enumerate(document.head) if re.match(r'[ "]*\d', line)), 0)
     separator = document.separator_at(first)
     width = max(len(split(line, separator)) for line in document.head[first:])
-    return _read("layout", document, document.table_at(first, separator, [""] * width), layout, {})
+    return _read_by_layout("layout", document, document.table_at(first, separator, [""] * width), layout, {})
 
 
 def _read_arrays(document: Document, first: int) -> Reading:
-    """CR10X and CR23X rows: id, year, day, hhmm, values. Arrays with different ids may interleave."""
+    """Read CR10X and CR23X rows: id, year, day, hhmm, values. Arrays with different ids may interleave.
+
+    101,2021,123,1130,811.5
+    """
     table, layout = document.table_at(first, document.separator_at(first), [""] * _ARRAY_WIDTH), document.layout
     ids = table.numbers(0)
     present = ", ".join(f"{each:g}" for each in ids.drop_nulls().unique().sort().head(10))
@@ -80,10 +100,11 @@ def _read_arrays(document: Document, first: int) -> Reading:
             raise Refused(f"it has no array {layout.array_id}, only {present}. Mend array_id in its [[layout]].")
         table.keep((ids == layout.array_id) | ids.is_null())
     defaults = {"time": [2, 3, 4], "label": layout.label or "end"}
-    return _read("campbell-array", document, table, layout.model_copy(update=defaults), {})
+    return _read_by_layout("campbell-array", document, table, layout.model_copy(update=defaults), {})
 
 
-def _read(name: str, document: Document, table: Table, layout: Layout, stated: Mapping[int, Unit]) -> Reading:
+def _read_by_layout(name: str, document: Document, table: Table, layout: Layout, stated: Mapping[int, Unit]) -> Reading:
+    """Read the layout's columns as format `name`. `stated` has the units that the file gives, by position."""
     targets: dict[str, Column] = {str(variable): column for variable, column in layout.columns.items()}
     targets |= {f"plane{n}": plane.column for n, plane in enumerate(layout.planes)}
     positions = {target: _position(table, column) for target, column in targets.items()}
@@ -113,6 +134,11 @@ def _read(name: str, document: Document, table: Table, layout: Layout, stated: M
     frame = table.rows(frame, start="time")
     frame = frame.with_columns(in_watts(pl.col(target) * layout.factor, u) for target, u in units.items() if u)
 
+    return Reading(name, _series_by_plane(frame, found, layout))
+
+
+def _series_by_plane(frame: pl.DataFrame, found: clocks.Intervals, layout: Layout) -> list[Series]:
+    """Return the horizontal series, then one for each of the layout's planes."""
     flat = Series(frame, "station", found.step, station_id=layout.station, solar_clock=found.solar_clock)
     planes = [
         replace(
@@ -124,17 +150,21 @@ def _read(name: str, document: Document, table: Table, layout: Layout, stated: M
         )
         for n, plane in enumerate(layout.planes)
     ]
-    return Reading(name, [flat, *planes])
+    return [flat, *planes]
 
 
 def _are_bare_dates(table: Table, layout: Layout, stamps: pl.Series) -> bool:
-    """But for firsts of the month said to be ends, which close the month before."""
+    """Return whether the stamps are dates with no time of day, each naming its own day or month.
+
+    Firsts of the month that the layout labels "end" do not count: they close the month before.
+    """
     if (stamps != stamps.dt.truncate("1d")).any() or (layout.label == "end" and (stamps.dt.day() == 1).all()):
         return False
     return not any(table.raw(_position(table, column)).str.contains(":").any() for column in _time_columns(layout))
 
 
 def _stamps(table: Table, layout: Layout) -> pl.DataFrame:
+    """Return `stamp`, and `offset` where the text can state one, from the layout's time columns."""
     columns = [_position(table, column) for column in _time_columns(layout)]
     if layout.time_format:
         text = pl.concat_str([pl.lit(table.text(at)) for at in columns], separator=" ")
@@ -150,7 +180,11 @@ def _stamps(table: Table, layout: Layout) -> pl.DataFrame:
         if len(columns) > 2:
             raise Refused("its time columns must run from the year down. List them in that order in its [[layout]].")
         return (table.dates(columns[0]).cast(pl.Datetime("us")) + _times_of_day(table, columns[1])).to_frame("stamp")
+    return _stamps_from_year_down(table, columns)
 
+
+def _stamps_from_year_down(table: Table, columns: list[int]) -> pl.DataFrame:
+    """Return `stamp` from columns of the year, the month and day or the day of the year, and any time of day."""
     year, second = (table.numbers(at) for at in columns[:2])
     rest = columns[2:]
     # After the year comes the month or the day of the year: its header says which, else its values.
@@ -163,21 +197,21 @@ def _stamps(table: Table, layout: Layout) -> pl.DataFrame:
         date.append(table.numbers(rest.pop(0)) if rest else second * 0 + 1)
     stamps = from_parts(date)
     if len(rest) == 1:
-        stamps = _spread(stamps + _times_of_day(table, rest[0]))
+        stamps = _with_seconds(stamps + _times_of_day(table, rest[0]))
     elif rest:
         stamps = from_parts([stamps.dt.year(), stamps.dt.month(), stamps.dt.day(), *map(table.numbers, rest)])
     return stamps.to_frame("stamp")
 
 
 def _times_of_day(table: Table, at: int) -> pl.Series:
-    """Whole numbers up to 24 are hours; otherwise see `parse_times`."""
+    """Return a column's times of day as durations. A column of whole numbers up to 24 holds hours, not HHMM."""
     cells = table.text(at).str.replace(r"[.,]0$", "")
     hours = cells.str.contains(r"^([01]?\d|2[0-4])$").all() and cells.n_unique() > 3
     return parse_times(cells + ":00" if hours else cells)
 
 
-def _spread(stamps: pl.Series) -> pl.Series:
-    """Where hhmm is logged several times every minute, give each row its seconds."""
+def _with_seconds(stamps: pl.Series) -> pl.Series:
+    """Where each hhmm is logged several times, space its rows evenly over the minute. Else change nothing."""
     stamp = pl.col("stamp")
     runs = stamps.to_frame("stamp").with_columns(run=stamp.rle_id()).with_columns(size=pl.len().over("run"))
     each = int(runs["size"].median() or 1)  # type: ignore[arg-type]
@@ -187,7 +221,7 @@ def _spread(stamps: pl.Series) -> pl.Series:
     return runs.select(stamp + pl.duration(seconds=place.clip(0, each - 1) * (60 // each))).to_series()
 
 
-def _columns(layout: Layout) -> list[Column]:
+def _value_columns(layout: Layout) -> list[Column]:
     return [*layout.columns.values(), *(plane.column for plane in layout.planes)]
 
 
@@ -196,6 +230,7 @@ def _time_columns(layout: Layout) -> list[Column]:
 
 
 def _position(table: Table, column: Column) -> int:
+    """Return a column's position from 0. A layout counts from 1."""
     return table.position(column - 1 if isinstance(column, int) else column)
 
 
@@ -206,32 +241,34 @@ def _header_units(table: Table) -> dict[int, Unit]:
 
 
 def unrecognised(document: Document) -> Refused:
-    """Why no reader took a file, and the settings that would describe it."""
+    """Return the refusal for a file that no reader took: why, and the settings that would describe it."""
     if document.json is not None:
         return Refused("this JSON is not a reply of SIAR, RIA, AEMET, POWER or PVGIS. Give the data as a table.")
     if any(_ARRAY_ROW.match(line) for line in document.head[:5]):
         return Refused(f"a Campbell array file states no place, clock or columns. {template(document, [], [])}")
-    header = max(document.headers[:40], key=_likeness, default=None)
-    if header is None or _likeness(header) < 2:
+    header = max(document.headers[:40], key=_header_score, default=None)
+    if header is None or _header_score(header) < 2:
         return Refused("its format is not recognised: no table with a header was found in its first 150 lines.")
     columns = f"Its columns are: {', '.join(header.cells)[:400]}."
     layout = document.layout
-    if _columns(layout):
-        wanted = [c for c in (*_time_columns(layout), *_columns(layout)) if isinstance(c, str)]
+    if _value_columns(layout):
+        wanted = [c for c in (*_time_columns(layout), *_value_columns(layout)) if isinstance(c, str)]
         absent = ", ".join(repr(name) for name in wanted if not having(name)(header.names))
         return Refused(f'it lacks {absent}, which its [[layout]] (files = "{layout.files}") names. {columns}')
     time = header.cells[: 2 if re.match("hh|hora|time", header.names[1]) else 1]
     return Refused(f"its format is not recognised. {columns} {template(document, time, header.cells)}")
 
 
-def _likeness(header: Header) -> float:
-    """How many of a line's cells are words. Prose has many between spaces, so those count for less."""
+def _header_score(header: Header) -> float:
+    """Score a line as a header by how many of its cells are words. Words between spaces may be prose, and count
+    less.
+    """
     words = sum(bool(re.search(r"[a-z]{2}|^[a-z]", name)) and name != "nan" for name in header.names)
     return min(words, 2) if header.separator == " " else words + 0.5
 
 
 def template(document: Document, time: list[str], columns: list[str]) -> str:
-    """A block to fill in. What would be a guess is left as dots, which do not load."""
+    """Return a block of settings for the user to fill in. What would be a guess is left as dots, which do not load."""
     likely = next((name for name in columns if re.search(r"(?i)ghi|glob|^gh$|^g\(0", name)), None)
     time_setting, ghi = (json.dumps(each, ensure_ascii=False) for each in (time[0] if len(time) == 1 else time, likely))
     lines = [

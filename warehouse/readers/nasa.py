@@ -13,15 +13,30 @@ from solarlake.warehouse.series import REFERENCE_YEAR, Kind, Point, Reading, Ser
 from solarlake.warehouse.settings import fixed_offset
 from solarlake.warehouse.solar.units import Unit, parse_unit
 
-_NAMES = list(MONTHS)[:12]
+_MONTH_NAMES = list(MONTHS)[:12]
 _PARAMETERS = {"allsky_sfc_sw_dwn": "ghi", "allsky_sfc_sw_diff": "dhi", "allsky_sfc_sw_dni": "dni"}
 _NO_IRRADIANCE = "this POWER file has no irradiance. Download it again with the parameter ALLSKY_SFC_SW_DWN."
 _CELL = ["cell_latitude", "cell_longitude"]
 _POWER_CELL_DEG = 1.0  # of its radiation, which comes from CERES and SRB
 
+_DEGREES_PER_HOUR = 15
+
+# Patterns for `Document.prose`, which is in lower case.
+_PARAMETER_LINE = r"(?m)^(?:value for )?{name}[ ,].*\(([^()]*)\)[ ,]*$"  # captures the unit, in the last brackets
+_LAST_DATE = r"through[ ,](\d\d)/(\d\d)/(\d{4})"  # month, day, year
+_TIME_STANDARD = r"through.*\bin[ ,](utc|lst)"
+
 
 def read_sse(document: Document) -> Reading | None:
-    """Normals for July 1983 to June 2005. `Lat` and `Lon` are the south-west corner of a 1° cell."""
+    """Read an SSE grid of monthly normals, for July 1983 to June 2005.
+
+        Parameter: Insolation Incident On A Horizontal Surface (kWh/m^2/day)
+        Lat Lon Jan Feb ... Dec Ann
+        12 -7 5.10 5.90 ... 4.90 5.60
+
+    Values are mean daily totals. `Lat` and `Lon` are the south-west corner of a 1° cell; the series has its
+    centre.
+    """
     header = document.header(lambda names: names[:3] == ["lat", "lon", "jan"])
     if header is None:
         return None
@@ -49,10 +64,22 @@ def read_sse(document: Document) -> Reading | None:
 
 
 def _months_across(table: Table) -> pl.DataFrame:
-    return pl.DataFrame({str(number): table.measurements(name) for number, name in enumerate(_NAMES, 1)})
+    return pl.DataFrame({str(number): table.measurements(name) for number, name in enumerate(_MONTH_NAMES, 1)})
 
 
 def read_power_csv(document: Document) -> Reading | None:
+    """Read POWER's CSV for a point or a region: hours, days, months or normals.
+
+        -BEGIN HEADER-
+        Dates (month/day/year): 05/03/2021 through 05/04/2021 in LST
+        ALLSKY_SFC_SW_DWN     All Sky Surface Shortwave Downward Irradiance (Wh/m^2)
+        -END HEADER-
+        YEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN
+        2021,5,3,11,811.5
+
+    `HR` is the hour's start, in UTC or LST as the header says. Each parameter's line gives its unit. Days have
+    `YEAR,DOY` or `YEAR,MO,DY`. Months run across, from JAN to DEC, and are mean daily totals.
+    """
     across = having("PARAMETER", "JAN", "DEC")
     table = document.table(lambda n: across(n) or having("YEAR", "DOY")(n) or having("YEAR", "MO", "DY")(n))
     if table is None:
@@ -65,31 +92,48 @@ def read_power_csv(document: Document) -> Reading | None:
                 "Download it again, and keep the lines from -BEGIN HEADER- to -END HEADER-."
             )
         return None
-    units = {
-        name: _unit(found[1])
-        for name in _PARAMETERS
-        if (found := re.search(rf"(?m)^(?:value for )?{name}[ ,].*\(([^()]*)\)[ ,]*$", prose))
-    }
-    if not units:
-        raise Refused(_NO_IRRADIANCE)
+
+    units = _stated_units(prose)
     regional = "LAT" in table and "LON" in table
     cells = dict(zip(_CELL, map(table.numbers, ("LAT", "LON")), strict=True)) if regional else {}
     long, step, kind = _long_months(table, cells, units) if "JAN" in table else _long_rows(table, cells, units)
-    point = None
-    if regional and long.select(_CELL).n_unique() == 1:  # the first version wrote a point's place in every row
-        point = Point.checked(long[_CELL[0]][0], long[_CELL[1]][0], None, _POWER_CELL_DEG)
-    elif not regional:
-        latitude, longitude = document.stated("latitude"), document.stated("longitude")
-        point = Point.checked(latitude, longitude, document.stated("region ="), _POWER_CELL_DEG)
-    promised = re.search(r"through[ ,](\d\d)/(\d\d)/(\d{4})", prose)
-    last = long.select(pl.col("start").max().dt.strftime("%Y%m%d")).item() or ""
-    if promised and step != "month" and last < "".join(promised.group(3, 1, 2)):
-        document.notes.append("Its rows stop before the last date in its header. Check that the file is whole.")
-    standard = re.search(r"through.*\bin[ ,](utc|lst)", prose)
+    point = _csv_point(document, long, regional)
+    _note_early_end(document, long, step)
+    standard = re.search(_TIME_STANDARD, prose)
     return _power_reading(document, long, step, kind, units, point, standard[1] if standard else None)
 
 
-def _unit(text: str) -> Unit:
+def _stated_units(prose: str) -> dict[str, Unit]:
+    """Return the unit of each irradiance parameter that the header lists."""
+    units = {
+        name: _power_unit(found[1])
+        for name in _PARAMETERS
+        if (found := re.search(_PARAMETER_LINE.format(name=name), prose))
+    }
+    if not units:
+        raise Refused(_NO_IRRADIANCE)
+    return units
+
+
+def _csv_point(document: Document, long: pl.DataFrame, regional: bool) -> Point | None:
+    """Return the file's one position, or None if it holds a grid."""
+    if not regional:
+        latitude, longitude = document.stated("latitude"), document.stated("longitude")
+        altitude = document.stated("region =")  # the header gives the mean elevation of a region around the point
+        return Point.checked(latitude, longitude, altitude, _POWER_CELL_DEG)
+    if long.select(_CELL).n_unique() == 1:  # POWER's first version wrote a point's position in every row
+        return Point.checked(long[_CELL[0]][0], long[_CELL[1]][0], None, _POWER_CELL_DEG)
+    return None
+
+
+def _note_early_end(document: Document, long: pl.DataFrame, step: Step) -> None:
+    promised = re.search(_LAST_DATE, document.prose)
+    last = long.select(pl.col("start").max().dt.strftime("%Y%m%d")).item() or ""
+    if promised and step != "month" and last < "".join(promised.group(3, 1, 2)):
+        document.notes.append("Its rows stop before the last date in its header. Check that the file is whole.")
+
+
+def _power_unit(text: str) -> Unit:
     unit = parse_unit(re.sub(r"(?i)^mj/hr$", "MJ/m2", text.strip()))
     if unit is None:
         raise Refused(f"its irradiance is in {text!r}, which is not a known unit. Download it for community RE.")
@@ -99,6 +143,7 @@ def _unit(text: str) -> Unit:
 def _long_months(
     table: Table, cells: Mapping[str, pl.Series], units: Mapping[str, Unit]
 ) -> tuple[pl.DataFrame, Step, Kind]:
+    """Unpivot a table with months across to one row for each parameter and month. Also return its step and kind."""
     dated = "YEAR" in table
     wide = _months_across(table).with_columns(
         **cells,
@@ -118,6 +163,7 @@ def _long_months(
 def _long_rows(
     table: Table, cells: Mapping[str, pl.Series], units: Mapping[str, Unit]
 ) -> tuple[pl.DataFrame, Step, Kind]:
+    """Unpivot a table of hours or days to one row for each parameter and interval. Also return its step and kind."""
     start = from_parts([table.numbers(name) for name in ("YEAR", "DOY", "MO", "DY", "HR") if name in table])
     wide = pl.DataFrame({name: table.measurements(name) for name in units}).with_columns(**cells, start=start)
     wide = table.rows(wide, start="time", **dict.fromkeys(cells, "position"))
@@ -131,6 +177,13 @@ def _long_rows(
 
 
 def read_power_json(document: Document) -> Reading | None:
+    """Read POWER's GeoJSON for a point, or for a region, which has a list of `features`.
+
+        {"properties": {"parameter": {"ALLSKY_SFC_SW_DWN": {"2021050311": 811.5}}},
+         "header": {"time_standard": "LST", ...}, "parameters": {"ALLSKY_SFC_SW_DWN": {"units": "Wh/m^2"}}}
+
+    A key is its interval's start, on the clock of `time_standard`. Units are under `parameters`.
+    """
     reply = document.json
     if not isinstance(reply, dict) or "POWER" not in str(reply.get("header", "")):
         return None
@@ -138,7 +191,7 @@ def read_power_json(document: Document) -> Reading | None:
     if not features:
         raise Refused(f"it is an error reply from POWER ({reply.get('messages')}). Ask again.")
     units = {
-        name.lower(): _unit(about["units"])
+        name.lower(): _power_unit(about["units"])
         for name, about in reply["parameters"].items()
         if name.lower() in _PARAMETERS
     }
@@ -167,7 +220,10 @@ def _json_values(feature: Mapping[str, Any], regional: bool) -> list[pl.DataFram
 
 
 def _json_intervals(long: pl.DataFrame) -> tuple[pl.DataFrame, Step, Kind]:
-    """By the length of the keys: JAN, YYYYMM (13 is the year), YYYYMMDD or YYYYMMDDHH."""
+    """Add `start` and `end`, and return the step and kind too.
+
+    The keys' length tells the step: JAN, YYYYMM (month 13 is the year), YYYYMMDD or YYYYMMDDHH.
+    """
     key, length = pl.col("key"), len(long["key"][0])
     step: Step = "month" if length <= 6 else "day" if length == 8 else "interval"
     if length == 3:
@@ -194,7 +250,7 @@ def _power_reading(
     point: Point | None,
     standard: str | None,
 ) -> Reading:
-    """`long` has a row for each parameter and interval, on POWER's clock."""
+    """Build the series, in W/m², from `long`, which has a row for each parameter and interval on POWER's clock."""
     if step == "month" and any(unit.is_total for unit in units.values()):
         raise Refused("its monthly values are not stated as daily means. Download it again for community RE.")
     keys = ["start", "end", *([] if point else _CELL)]
@@ -207,9 +263,23 @@ def _power_reading(
         columns[0].with_columns(c.to_series(-1) for c in columns[1:]) if aligned else pl.concat(columns, how="diagonal")
     )
 
-    # LST is the clock of the 15° band, not civil time.
+    frame = _on_utc(document, frame, step, point, standard)
+    if point:
+        return Reading("nasa-power", [Series(frame, "nasa-power", step, point=point, kind=kind)])
+    height, width = (frame[name].unique().sort().diff().min() for name in _CELL)
+    size = (float(height or width or _POWER_CELL_DEG), float(width or height or _POWER_CELL_DEG))  # type: ignore[arg-type]
+    return Reading("nasa-power-regional", [Series(frame, "nasa-power", step, grid_deg=size, kind=kind)])
+
+
+def _on_utc(
+    document: Document, frame: pl.DataFrame, step: Step, point: Point | None, standard: str | None
+) -> pl.DataFrame:
+    """Move hours and days from the stated time standard to UTC. LST is the clock of the 15° band, not civil time."""
     ahead = pl.duration(
-        hours=(pl.lit(point.longitude) if point else pl.col("cell_longitude")).truediv(15).round().cast(pl.Int32)
+        hours=(pl.lit(point.longitude) if point else pl.col("cell_longitude"))
+        .truediv(_DEGREES_PER_HOUR)
+        .round()
+        .cast(pl.Int32)
     )
     if standard is None and step == "interval":
         offset = fixed_offset(document.layout.clock or "")
@@ -222,8 +292,4 @@ def _power_reading(
     elif step != "month" and (standard or "").lower() == "lst":
         frame = frame.with_columns(pl.col("start", "end") - ahead)
 
-    if point:
-        return Reading("nasa-power", [Series(frame, "nasa-power", step, point=point, kind=kind)])
-    height, width = (frame[name].unique().sort().diff().min() for name in _CELL)
-    size = (float(height or width or _POWER_CELL_DEG), float(width or height or _POWER_CELL_DEG))  # type: ignore[arg-type]
-    return Reading("nasa-power-regional", [Series(frame, "nasa-power", step, grid_deg=size, kind=kind)])
+    return frame

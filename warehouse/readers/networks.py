@@ -14,11 +14,27 @@ from solarlake.warehouse.series import Point, Reading, Series, in_reference_year
 
 _MIDC_CLOCKS = {"ast": "UTC-4", "est": "UTC-5", "cst": "UTC-6", "mst": "UTC-7", "pst": "UTC-8", "hst": "UTC-10"}
 _MIDC_WORDS = {"ghi": "global", "dhi": "diffuse", "dni": "direct"}
-_MIDC_OTHER = r"\d+.?(deg|south|north|east|west)|90[nesw]\b|\b(uv\w*|par|ir|rg\d+)\b|tilt|extraterr|calc|std|dev"
+#: Marks in a header of a tilted sensor, a spectral band, a calculated value or a standard deviation.
+_MIDC_OTHER_SENSORS = (
+    r"\d+.?(deg|south|north|east|west)|90[nesw]\b|\b(uv\w*|par|ir|rg\d+)\b|tilt|extraterr|calc|std|dev"
+)
+
+_TMY3_MISSING = -9900
+#: A typical year takes its months from different years, so its stamps jump by more than this many days.
+_YEAR_JUMP_DAYS = 300
+_LEAP_YEAR_HOURS = 8784
 
 
 def read_surfrad(document: Document) -> Reading | None:
-    """Stamps are the interval's end in UTC. Every site is west of Greenwich, whatever the sign says."""
+    """Read a SURFRAD daily file, whose rows have no header.
+
+        Sunny Flat
+        39.10 -104.20 1500 m version 1
+        2021 123 5 3 18 30 18.500 24.1 911.5 0 ...
+
+    Stamps are the interval's end in UTC. Values are W/m², each followed by a flag that is 1 if it is bad. Every
+    site is west of Greenwich, whatever the sign says.
+    """
     number = r"(-?\d+(?:[.,]\d+)?)[ ,]+"
     place = re.search(rf"(?m)^(.*)\n+ *{number}{number}{number}m[ ,]+version", document.prose)
     if place is None:
@@ -39,7 +55,11 @@ def read_surfrad(document: Document) -> Reading | None:
 
 
 def read_bsrn(document: Document) -> Reading | None:
-    """A station-to-archive file, through pvlib. Its minutes are the interval's start in UTC."""
+    """Read a BSRN station-to-archive file, through pvlib.
+
+    It is a run of numbered records, the first headed `*U0001` or `*C0001`. Record 0100 has the irradiances in
+    W/m², by day of the month and minute of the day: the interval's start in UTC.
+    """
     if not re.match(rb"\*[UC]0001", document.text):
         return None
     from pvlib.iotools import read_bsrn as parse
@@ -56,7 +76,13 @@ def read_bsrn(document: Document) -> Reading | None:
 
 
 def read_midc(document: Document) -> Reading | None:
-    """The time column is named after its zone, and closes the interval. The file names no place."""
+    """Read a file of NREL's MIDC. It names no place, so a layout gives its station.
+
+        DATE (MM/DD/YYYY),MST,Global Horizontal [W/m^2],Direct Normal [W/m^2]
+        05/03/2021,11:30,911.5,880.2
+
+    The time column is named after its zone, and is the interval's end. Raw files have `Year,DOY` and HHMM.
+    """
     dated = (having("DATE (MM/DD/YYYY)"), having("Year", "DOY"))
     header = document.header(lambda names: any(has(names) for has in dated) and bool(_MIDC_CLOCKS.keys() & names))
     if header is None:
@@ -76,9 +102,10 @@ def read_midc(document: Document) -> Reading | None:
 
 
 def _midc_columns(document: Document, table: Table) -> dict[str, str]:
+    """Return the header of the first broadband sensor of each variable, with a note where there are several."""
     columns = {}
     for variable, word in _MIDC_WORDS.items():
-        other = _MIDC_OTHER if variable == "dni" else f"{_MIDC_OTHER}|normal"
+        other = _MIDC_OTHER_SENSORS if variable == "dni" else f"{_MIDC_OTHER_SENSORS}|normal"
         names = [
             header
             for header, name in zip(table.header, table.names, strict=True)
@@ -94,7 +121,15 @@ def _midc_columns(document: Document, table: Table) -> dict[str, str]:
 
 
 def read_tmy3(document: Document) -> Reading | None:
-    """Hours end at their stamp, in standard time. Months from scattered years make a typical year."""
+    """Read a file with TMY3's columns. It is a typical year if its months come from scattered years.
+
+        999999,"SUNNY FLAT",CO,-7.0,39.100,-104.200,1500
+        Date (MM/DD/YYYY),Time (HH:MM),...,GHI (W/m^2),...
+        05/03/1994,12:00,...,911,...
+
+    The first line ends with the zone, latitude, longitude and altitude. A stamp is its hour's end, in standard
+    time.
+    """
     header = document.header(having("Date (MM/DD/YYYY)", "Time (HH:MM)", "GHI (W/m^2)"))
     if header is None:
         return None
@@ -105,10 +140,10 @@ def read_tmy3(document: Document) -> Reading | None:
     zone, latitude, longitude, altitude = (float(cell.replace(",", ".")) for cell in about[3:])
     table = document.table_at(header.line + 1, header.separator, header.cells)
     end = table.stamps("Date (MM/DD/YYYY)")["stamp"] + parse_times(table.raw("Time (HH:MM)"))
-    values = {v: table.measurements(c, [-9900]) for v in _MIDC_WORDS if (c := f"{v} (W/m^2)") in table}
+    values = {v: table.measurements(c, [_TMY3_MISSING]) for v in _MIDC_WORDS if (c := f"{v} (W/m^2)") in table}
     frame = table.rows(pl.DataFrame(values).with_columns(start=end - timedelta(hours=1)), start="time")
-    leaps = (frame["start"].diff().dt.total_days().abs() > 300).sum()
-    typical = leaps > 2 and frame.height <= 8784
+    year_jumps = (frame["start"].diff().dt.total_days().abs() > _YEAR_JUMP_DAYS).sum()
+    typical = year_jumps > 2 and frame.height <= _LEAP_YEAR_HOURS
     if typical:
         frame = in_reference_year(frame, "start", document.notes)
     start = pl.col("start") - timedelta(hours=zone)
@@ -118,6 +153,7 @@ def read_tmy3(document: Document) -> Reading | None:
 
 
 def _at_own_station(document: Document, network: str, name: str, point: Point, series: Series) -> Reading:
+    """Return the series at the station that the file describes. A layout's `station` overrides its id."""
     station_id = document.layout.station or f"{network}:{re.sub(r'[^a-z0-9]+', '-', name.lower()).strip('-')}"
     place = {"station_id": station_id, "name": name, "network": network.upper()} | vars(point)
     return Reading(network, [series.at(station_id)], pl.DataFrame([place]))

@@ -32,7 +32,7 @@ class _Indivisible(Exception):
 def in_pieces(
     name: str, stream: BinaryIO, layout: Layout | None, read: Callable[[Document], Reading]
 ) -> Reading | None:
-    """None if the file must be read whole."""
+    """Read the file in pieces with `read`, and return them as one reading. Return None if it must be read whole."""
     size = stream.seek(0, io.SEEK_END)
     if round(size / PIECE_BYTES) < 2:
         return None
@@ -51,6 +51,7 @@ def in_pieces(
 def _readings(
     name: str, stream: BinaryIO, size: int, layout: Layout | None, read: Callable[[Document], Reading]
 ) -> Iterator[Reading]:
+    """Yield each piece's reading. Raise `_Indivisible` if a cut is unsafe, or a piece's format or header differs."""
     header, piece, first_format = b"", Piece(), None
     while block := stream.read(size // round(size / PIECE_BYTES) + 1):
         data = b"".join([header, block, stream.readline()])
@@ -73,16 +74,20 @@ def _count(text: bytes, character: str) -> int:
 
 
 def _joined(pieces: list[Series]) -> Series:
-    """The pieces must follow each other in time, or all run backwards, and keep their step at each seam."""
+    """Join one series' pieces. They must follow each other in time, or all run backwards, with one step at each
+    seam.
+    """
     frames = [piece.frame for piece in pieces]
     spans = [frame.select(first=pl.min("start"), last=pl.max("start")).row(0) for frame in frames]
     forwards = all(last < first for (_, last), (first, _) in pairwise(spans))
     if not forwards and not all(first > last for (first, _), (_, last) in pairwise(spans)):
         raise _Indivisible
-    if pieces[0].step == "interval" and any(_length(one, -1) != _length(other, 0) for one, other in pairwise(frames)):
+    if pieces[0].step == "interval" and any(
+        _interval_length(one, -1) != _interval_length(other, 0) for one, other in pairwise(frames)
+    ):
         raise _Indivisible
     return replace(pieces[0], frame=pl.concat(frames, how="diagonal_relaxed", rechunk=False))
 
 
-def _length(frame: pl.DataFrame, row: int) -> object:
+def _interval_length(frame: pl.DataFrame, row: int) -> object:
     return frame["end"][row] - frame["start"][row]

@@ -25,14 +25,19 @@ from solarlake.warehouse.series import (
 from solarlake.warehouse.settings import Label
 from solarlake.warehouse.solar.units import Unit, parse_unit
 
-_VALUE = re.compile(r"(ghi|dhi|dni)(.+)|sunshineh(?:day)?")
+_VALUE_HEADER = re.compile(r"(ghi|dhi|dni)(.+)|sunshineh(?:day)?")
 _KEYS = ("station", "stationid", "source", "product", "start", "end", "date", "year", "month", "years")
 _TIME_LIKE = re.compile(r"time|stamp|fecha|hora|hour|^day$|^dia$|^doy$|^mes$|^ano$|date|utc")
 _HOURS_A_DAY = Unit(1 / 24, is_total=False)
-_UNITS = "w_m2, wh_m2, kwh_m2 or mj_m2, the last three also with _day"
+_UNIT_CHOICES = "w_m2, wh_m2, kwh_m2 or mj_m2, the last three also with _day"
 
 
 def read_stations(document: Document) -> Reading | None:
+    """Read a user's list of stations, in degrees north and east.
+
+    station,name,latitude,longitude,altitude_m
+    roof,Our roof,40.1,-3.5,650
+    """
     placed = having("latitude", "longitude")
     table = document.table(lambda names: placed(names) and _names_station(names) and not _has_values(names))
     if table is None:
@@ -50,7 +55,11 @@ def read_stations(document: Document) -> Reading | None:
 
 
 def read_counts(document: Document) -> Reading | None:
-    """Measured points counted in cells of 0.025 in Kt and Kdo, as old works publish them."""
+    """Read counts of measured points in cells of 0.025 in Kt and Kdo, as old works publish them.
+
+    station,elevation_deg,kt_upper,kdo_upper,count
+    roof,30,0.700,0.125,42
+    """
     numbers = ("elevation_deg", "kt_upper", "kdo_upper", "count")
     table = document.table(having("station", *numbers))
     if table is None:
@@ -65,6 +74,14 @@ def read_counts(document: Document) -> Reading | None:
 
 
 def read_series(document: Document) -> Reading | None:
+    """Read a table whose value columns are named `<variable>_<unit>`.
+
+        station,start,ghi_w_m2
+        roof,2021-05-03T11:30+02:00,811.5
+
+    The time column's name is its label: `start` or `end`, on the stamps' own offset or else the layout's clock.
+    Longer periods have `date`, `year` and `month`, `month` alone (normals), or no time (a long-term year).
+    """
     layout = document.layout
     table = document.table(lambda names: _has_values(names) and bool(layout.station or _names_station(names)))
     if table is None:
@@ -82,11 +99,11 @@ def read_series(document: Document) -> Reading | None:
     _note_ignored(document, table, used)
 
     if table.first_of("start", "end"):
-        series = _stamped(document, table, frame, values)
+        series = _stamped_series(document, table, frame, values)
     else:
         kind, step, span = _calendar(table)
         frame = table.rows(frame.with_columns(span), station_id="station", start="date")
-        series = _split(_converted(frame, values), step, kind)
+        series = _series_by_dataset(_in_stored_units(frame, values), step, kind)
     return Reading("plain-series", series)
 
 
@@ -95,14 +112,14 @@ def _names_station(names: list[str]) -> bool:
 
 
 def _has_values(names: list[str]) -> bool:
-    return any(_VALUE.fullmatch(name) or name in ("ghi", "dhi", "dni") for name in names)
+    return any(_VALUE_HEADER.fullmatch(name) or name in ("ghi", "dhi", "dni") for name in names)
 
 
 def _value_columns(table: Table) -> dict[str, tuple[int, Unit | None]]:
     """The position and unit of each variable, and of the deviation of a normal."""
     found: dict[str, tuple[int, Unit | None]] = {}
     for at, name in enumerate(table.names):
-        match = _VALUE.fullmatch(name)
+        match = _VALUE_HEADER.fullmatch(name)
         unit = parse_unit(match[2]) if match and match[1] else None
         if match and (unit or not match[1]):
             variable = match[1] or "sunshine"
@@ -111,7 +128,7 @@ def _value_columns(table: Table) -> dict[str, tuple[int, Unit | None]]:
             found[variable] = (at, _HOURS_A_DAY if name == "sunshinehday" else unit)
     if not found:
         name = next(table.header[at] for at, name in enumerate(table.names) if _has_values([name]))
-        raise Refused(f"column {name!r} does not name a known unit. End its header with {_UNITS}.")
+        raise Refused(f"column {name!r} does not name a known unit. End its header with {_UNIT_CHOICES}.")
     irradiances = [variable for variable in found if variable != "sunshine"]
     for at, name in enumerate(table.names):
         if name.startswith("sd") and (unit := parse_unit(name[2:])) and irradiances:
@@ -130,7 +147,7 @@ def _sources(table: Table) -> pl.Expr:
 
 
 def _calendar(table: Table) -> tuple[Kind, Step, list[pl.Expr]]:
-    """What the calendar columns make of each row."""
+    """Return the kind, the step, and expressions for `start` and `end`, from the columns date, year and month."""
     stray = [h for h, n in zip(table.header, table.names, strict=True) if n not in _KEYS and _TIME_LIKE.search(n)]
     if "date" in table:
         stamps = table.stamps("date")["stamp"]
@@ -162,7 +179,7 @@ def _calendar(table: Table) -> tuple[Kind, Step, list[pl.Expr]]:
     return "long_term", "year", [start.alias("start"), end.alias("end")]
 
 
-def _stamped(
+def _stamped_series(
     document: Document, table: Table, frame: pl.DataFrame, values: dict[str, tuple[int, Unit | None]]
 ) -> list[Series]:
     """Series with `start` or `end`. Each station's step is inferred from its own stamps."""
@@ -175,7 +192,7 @@ def _stamped(
         frame = frame.with_columns(length=length).with_columns(pl.when(pl.col("length") > timedelta(0)).then("stamp"))
     frame = table.rows(frame, station_id="station", stamp="time")
     series = []
-    for rows in _groups(frame, "length" in frame):
+    for rows in _rows_by_dataset(frame, "length" in frame):
         step = timedelta(minutes=layout.step_minutes) if layout.step_minutes else None
         step = rows["length"][0] if "length" in rows else step
         found = clocks.intervals(rows.select("stamp", "offset"), layout.clock, label, step)
@@ -188,19 +205,20 @@ def _stamped(
             raise Refused("its intervals last a month, but are not calendar months. Give days, or whole months.")
         if skipped := found.frame["start"].null_count():
             document.notes.append(f"{skipped} unreadable rows: their time does not exist in {layout.clock}.")
-        rows = _converted(rows.hstack(found.frame).drop_nulls("start"), values)
-        series += _split(rows, found.step, "dated", found.solar_clock)
+        rows = _in_stored_units(rows.hstack(found.frame).drop_nulls("start"), values)
+        series += _series_by_dataset(rows, found.step, "dated", found.solar_clock)
     return series
 
 
-def _groups(frame: pl.DataFrame, by_length: bool = False) -> list[pl.DataFrame]:
+def _rows_by_dataset(frame: pl.DataFrame, by_length: bool = False) -> list[pl.DataFrame]:
     keys = ["station_id", "source", "product", *(["length"] if by_length else [])]
     if frame.select(pl.all_horizontal((pl.col(keys) == pl.col(keys).first()).all())).item():
         return [frame] if frame.height else []
     return frame.partition_by(keys)
 
 
-def _converted(frame: pl.DataFrame, values: dict[str, tuple[int, Unit | None]]) -> pl.DataFrame:
+def _in_stored_units(frame: pl.DataFrame, values: dict[str, tuple[int, Unit | None]]) -> pl.DataFrame:
+    """Convert irradiances to mean W/m², and sunshine to hours in the interval."""
     return frame.with_columns(
         pl.col(name) * HOURS * unit.factor if name == "sunshine" else in_watts(pl.col(name), unit)
         for name, (_, unit) in values.items()
@@ -208,7 +226,7 @@ def _converted(frame: pl.DataFrame, values: dict[str, tuple[int, Unit | None]]) 
     )
 
 
-def _split(frame: pl.DataFrame, step: Step, kind: Kind, solar_clock: bool = False) -> list[Series]:
+def _series_by_dataset(frame: pl.DataFrame, step: Step, kind: Kind, solar_clock: bool = False) -> list[Series]:
     return [
         Series(
             rows.drop("station_id", "source", "product", "stamp", "offset", "length", strict=False),
@@ -219,7 +237,7 @@ def _split(frame: pl.DataFrame, step: Step, kind: Kind, solar_clock: bool = Fals
             kind=kind,
             solar_clock=solar_clock,
         )
-        for rows in _groups(frame)
+        for rows in _rows_by_dataset(frame)
     ]
 
 

@@ -16,14 +16,17 @@ from solarlake.warehouse.parsing.table import Table
 from solarlake.warehouse.series import Point, Reading, Series, in_reference_year, in_watts, months
 from solarlake.warehouse.solar.units import unit
 
-_TYPICAL = {"ghi": "G(h)", "dhi": "Gd(h)", "dni": "Gb(n)"}
-_EPW = {"ghi": 13, "dni": 14, "dhi": 15}
-_OFFSET = r"irradiance.time.offset.\(h\)"
+_TYPICAL_YEAR_COLUMNS = {"ghi": "G(h)", "dhi": "Gd(h)", "dni": "Gb(n)"}
+_EPW_POSITIONS = {"ghi": 13, "dni": 14, "dhi": 15}
+_TIME_OFFSET = r"irradiance.time.offset.\(h\)"
 _DAILY_PROFILE = "it is PVGIS's daily profile: one month's mean day, not a series. Download monthly or hourly data."
+
+_EPW_WIDTH, _EPW_MISSING = 35, 9999
+_FEWEST_TYPICAL_HOURS = 8700  # of 8,760: with fewer rows, the file was cut short
 
 
 @dataclass(frozen=True)
-class _About:
+class _Inputs:
     """What the opening lines, or the JSON's `inputs`, say. A tracker lacks its slope or its azimuth."""
 
     point: Point
@@ -36,6 +39,16 @@ class _About:
 
 
 def read_csv(document: Document) -> Reading | None:
+    """Read PVGIS's text output: monthly totals, hourly values, a typical year or a horizon.
+
+        Latitude (decimal degrees): 40.100
+        Slope: 30 deg.
+        time,G(i),H_sun,T2m,WS10m,Int
+        20210503:1110,902.4,61.2,19.5,2.1,0.0
+
+    Hourly values are W/m² at instants in UTC. Monthly tables open with `year` and `month`, and are in kWh/m² per
+    month. A legend follows the table.
+    """
     if "latitude (decimal degrees)" not in document.prose.replace(",", " "):
         return None
     table = document.table(_is_table, legend=True)
@@ -44,7 +57,7 @@ def read_csv(document: Document) -> Reading | None:
     stated = document.stated
     database = re.search(r"radiation.database:[ ,]*(?:pvgis-)?([\w-]+)", document.prose)
     slope, azimuth = stated(r"(?m)^slope:"), stated(r"(?m)^azimuth:")
-    about = _About(
+    about = _Inputs(
         Point.checked(
             stated(r"latitude.\(decimal.degrees\)"),
             stated(r"longitude.\(decimal.degrees\)"),
@@ -55,7 +68,7 @@ def read_csv(document: Document) -> Reading | None:
         azimuth,
         mounting="two_axis" if slope is None else "one_axis" if azimuth is None else "fixed",
         optimal_slope=stated(r"optimal.slope.angle.\(deg.\)"),
-        offset_h=stated(_OFFSET),
+        offset_h=stated(_TIME_OFFSET),
     )
     return _reading(document, table, about)
 
@@ -66,6 +79,11 @@ def _is_table(names: list[str]) -> bool:
 
 
 def read_json(document: Document) -> Reading | None:
+    """Read PVGIS's JSON, which has the columns, clock and units of `read_csv`.
+
+    {"inputs": {"location": {"latitude": 40.1, ...}, ...},
+     "outputs": {"hourly": [{"time": "20210503:1110", "G(i)": 902.4}]}}
+    """
     reply = document.json
     if isinstance(reply, dict) and reply.keys() == {"message", "status"}:
         raise Refused(f"it is an error reply from PVGIS ({reply['message']}). Ask again.")
@@ -87,7 +105,7 @@ def read_json(document: Document) -> Reading | None:
 
     place, planes = inputs["location"], inputs.get("plane", {})
     mounting, plane = next(iter(inputs.get("mounting_system", {}).items()), ("fixed", planes.get("fixed_inclined", {})))
-    about = _About(
+    about = _Inputs(
         Point.checked(place["latitude"], place["longitude"], place.get("elevation")),
         inputs.get("meteo_data", {}).get("radiation_db", "").removeprefix("PVGIS-"),
         angle(plane, "slope"),
@@ -99,7 +117,8 @@ def read_json(document: Document) -> Reading | None:
     return _reading(document, table, about)
 
 
-def _reading(document: Document, table: Table, about: _About) -> Reading:
+def _reading(document: Document, table: Table, about: _Inputs) -> Reading:
+    """Read the table as a horizon, monthly totals, a typical year or hourly values, according to its columns."""
     if "H_hor" in table:
         skyline = pl.DataFrame(
             {"azimuth_deg": (table.numbers("A") + 180) % 360, "elevation_deg": table.numbers("H_hor")}
@@ -114,12 +133,13 @@ def _reading(document: Document, table: Table, about: _About) -> Reading:
         raise Refused(_DAILY_PROFILE)
     instants = table.stamps(0)["stamp"]
     if "G(h)" in table:
-        values = pl.DataFrame({name: table.measurements(column) for name, column in _TYPICAL.items()})
+        values = pl.DataFrame({name: table.measurements(column) for name, column in _TYPICAL_YEAR_COLUMNS.items()})
         return _typical_year(document, table, values.with_columns(instant=instants), about)
     return Reading("pvgis-hourly", [_hourly(table, instants, about)])
 
 
-def _monthly(document: Document, table: Table, about: _About) -> list[Series]:
+def _monthly(document: Document, table: Table, about: _Inputs) -> list[Series]:
+    """Return the horizontal series in W/m², and one for each tilted plane whose slope is stated."""
     month = pl.lit(table.months("month"))
     columns = {"ghi": "H(h)_m", "dni": "Hb(n)_m", "optimal": "H(i_opt)_m", "chosen": "H(i)_m"}
     totals = {name: table.measurements(column) for name, column in columns.items() if column in table}
@@ -140,14 +160,14 @@ def _monthly(document: Document, table: Table, about: _About) -> list[Series]:
     return series
 
 
-def _hourly(table: Table, instants: pl.Series, about: _About) -> Series:
-    """`G(i)` and its parts are on the stated plane. `Gb(i)` is never DNI."""
+def _hourly(table: Table, instants: pl.Series, about: _Inputs) -> Series:
+    """Return the series on the stated plane, which is GHI only at slope 0. `Gb(i)` is on that plane: never DNI."""
     if "G(i)" in table:
         values = {"gti": table.measurements("G(i)")}
     else:
         beam, sky, ground = (table.measurements(name) for name in ("Gb(i)", "Gd(i)", "Gr(i)"))
         values = {"gti": beam + sky + ground, "dhi": sky}
-    frame = _centred(table.rows(pl.DataFrame(values).with_columns(instant=instants), instant="time"))
+    frame = _with_centred_hours(table.rows(pl.DataFrame(values).with_columns(instant=instants), instant="time"))
     series = Series(frame, "pvgis", "interval", point=about.point, product=about.product)
     if about.mounting == "fixed" and about.slope == 0:
         return replace(series, frame=frame.rename({"gti": "ghi"}))
@@ -157,37 +177,49 @@ def _hourly(table: Table, instants: pl.Series, about: _About) -> Series:
 
 
 def read_epw(document: Document) -> Reading | None:
-    """Hours run 1–24 and, with the stated offset, give UTC. The zone on the first line is not to be believed."""
+    """Read PVGIS's typical year in EnergyPlus's format. Other makers' files are refused.
+
+        LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,40.1,-3.5,1,650
+        DATA PERIODS,1,1,Data,Sunday, 1/ 1,12/31
+        2011,5,3,12,0,...
+
+    Rows open with year, month, day and hour, and values are Wh/m² over the hour. Hours run 1–24 and, with the
+    time offset in the comments, give UTC. The zone on the first line disagrees with that offset, and is ignored.
+    """
     header = document.header(lambda names: len(names) >= 10 and names[0] == "location")
     first = next((n + 1 for n, line in enumerate(document.head) if re.match(r'(?i)"?data.periods', line)), None)
     if header is None or first is None:
         return None
-    offset = document.stated(_OFFSET)
+    offset = document.stated(_TIME_OFFSET)
     if offset is None and "ecmwf/era" not in document.prose:
         raise Refused("this EPW file is not PVGIS's, so its source is unknown. Save its columns as a plain table.")
     latitude, longitude, _, altitude = (float(cell.replace(",", ".")) for cell in header.cells[6:10])
-    table = document.table_at(first, header.separator, [""] * 35)
+    table = document.table_at(first, header.separator, [""] * _EPW_WIDTH)
     instants = from_parts([table.numbers(at) for at in range(4)]) - timedelta(hours=1)
-    values = pl.DataFrame({name: table.measurements(at, [9999]) for name, at in _EPW.items()} | {"instant": instants})
-    about = _About(Point.checked(latitude, longitude, altitude), "", offset_h=None if offset is None else offset + 1)
+    values = pl.DataFrame(
+        {name: table.measurements(at, [_EPW_MISSING]) for name, at in _EPW_POSITIONS.items()} | {"instant": instants}
+    )
+    about = _Inputs(Point.checked(latitude, longitude, altitude), "", offset_h=None if offset is None else offset + 1)
     return replace(_typical_year(document, table, values, about), format="pvgis-epw")
 
 
-def _typical_year(document: Document, table: Table, values: pl.DataFrame, about: _About) -> Reading:
+def _typical_year(document: Document, table: Table, values: pl.DataFrame, about: _Inputs) -> Reading:
+    """Move months of different years into the reference year, and shift the instants by the stated offset."""
     if about.offset_h is None:
         document.notes.append(
             "It states no time offset, so its values are placed on the hour; they may be minutes later."
         )
     frame = in_reference_year(table.rows(values, instant="time"), "instant", document.notes)
-    if table.lines.len() < 8700:
+    if table.lines.len() < _FEWEST_TYPICAL_HOURS:
         raise Refused(f"it is truncated: a typical year has 8,760 hours, not {table.lines.len():,}. Download it again.")
     frame = frame.with_columns(pl.col("instant") + timedelta(seconds=round((about.offset_h or 0) * 3600)))
     product = f"{about.product} TMY".strip()
     return Reading(
-        "pvgis-tmy", [Series(_centred(frame), "pvgis", "interval", point=about.point, product=product, kind="typical")]
+        "pvgis-tmy",
+        [Series(_with_centred_hours(frame), "pvgis", "interval", point=about.point, product=product, kind="typical")],
     )
 
 
-def _centred(frame: pl.DataFrame) -> pl.DataFrame:
+def _with_centred_hours(frame: pl.DataFrame) -> pl.DataFrame:
     half = pl.duration(minutes=30)
     return frame.with_columns(start=pl.col("instant") - half, end=pl.col("instant") + half)

@@ -16,9 +16,9 @@ from solarlake.warehouse.series import OLD_LIST, PROVIDER_LIST, Reading, by_stat
 from solarlake.warehouse.solar.units import Unit, parse_unit, unit
 
 #: The letters of a station's code, by INE province number: the old number plates, but for the islands.
-_LETTERS = """VI AB A AL AV BA IB B BU CC CA CS CR CO C CU GI GR GU SS H HU J LE L LO LU M MA MU NA OR O P GC PO
-    SA TF S SG SE SO T TE TO V VA BI ZA Z CE ML"""
-_PROVINCES = dict(enumerate(_LETTERS.split(), start=1))
+_PROVINCE_LETTERS = """VI AB A AL AV BA IB B BU CC CA CS CR CO C CU GI GR GU SS H HU J LE L LO LU M MA MU NA OR O P GC
+    PO SA TF S SG SE SO T TE TO V VA BI ZA Z CE ML"""
+_PROVINCES = dict(enumerate(_PROVINCE_LETTERS.split(), start=1))
 _UNDER_COVER = r"(?i)pl[aá]stico|\bmalla\b|invernadero"
 _DATES = ("Fecha", "Fecha (AAAA-MM-DD)")
 _TIMES = ("HoraMin", "HorMin", "Hora (HHMM)", "Hora")
@@ -27,12 +27,27 @@ _RADIATION = ("radiacion", "radiacin")  # the second has lost its accented lette
 
 
 def read_web_export(document: Document) -> Reading | None:
+    """Read the daily or monthly export of SIAR's web site.
+
+        IdProvincia;IdEstacion;Fecha;Radiación (MJ/m2)
+        28;1;03/05/2021;24,10
+
+    A value is the total of the day, 00–24 UTC, in the header's unit. Monthly exports have `Año;Mes`, and the
+    month's mean daily total.
+    """
     keyed = having("IdProvincia", "IdEstacion")
     table = document.table(lambda names: keyed(names) and ("fecha" in names or "mes" in names))
-    return _read_values("siar", table, pl.lit(_code_from_numbers(table)), unit_is_stated=True) if table else None
+    return _read_values("siar", table, pl.lit(_station_id_from_numbers(table)), unit_is_stated=True) if table else None
 
 
 def read_inforiego(document: Document) -> Reading | None:
+    """Read a file of InfoRiego, Castilla y León's portal, which has many stations under SIAR's codes.
+
+        Código;Ubicación;Fecha (AAAA-MM-DD);Hora (HHMM);Radiación (W/m2)
+        VA99;Villaluz;2021-05-03;1130;811.5
+
+    A stamp is its half-hour's end in UTC. The header states the unit.
+    """
     keyed = having("Código", "Ubicación")
     table = document.table(lambda names: keyed(names) and any(name.startswith("fecha") for name in names))
     return (
@@ -43,7 +58,13 @@ def read_inforiego(document: Document) -> Reading | None:
 
 
 def read_api(document: Document) -> Reading | None:
-    """A reply of the API, as JSON or saved as a table; or of Andalucía's RIA, which names no station."""
+    """Read a reply of SIAR's API, as JSON or saved as a table; or of Andalucía's RIA, which names no station.
+
+        {"datos": [{"Estacion": "M99", "Fecha": "2021-05-03T00:00:00", "Radiacion": 24.1}]}
+
+    Days and months are daily totals in MJ/m². Half-hours are in W/m², and add `HoraMin`: their end in UTC, as
+    HHMM.
+    """
     reply = document.json
     if isinstance(reply, dict) and "MensajeRespuesta" in reply and document.records(reply) is None:
         raise Refused(f"it is a reply from SIAR with no data ({reply['MensajeRespuesta']}). Ask again.")
@@ -60,15 +81,16 @@ def read_api(document: Document) -> Reading | None:
 
 
 def _read_values(portal: str, table: Table, station_id: pl.Expr, unit_is_stated: bool) -> Reading:
+    """Read half-hours, months or days, according to the table's time columns, and convert them to W/m²."""
     if "Semana" in table:
         raise Refused("it holds weekly values. Export daily or monthly data instead.")
     time, year = table.first_of(*_TIMES), table.first_of(*_YEARS)
-    column, stated = _radiation(table, None if unit_is_stated else unit("W/m2" if time else "MJ/m2"))
+    column, stated = _radiation_column(table, None if unit_is_stated else unit("W/m2" if time else "MJ/m2"))
     frame = table.measurements(column).to_frame("ghi").with_columns(station_id=station_id)
     watts = in_watts(pl.col("ghi"), stated)
     if time:
         stamps = _dates(table).cast(pl.Datetime("us")) + parse_times(table.raw(time))
-        halves = clocks.intervals(stamps.to_frame("stamp"), "UTC", "end", _step(stamps))
+        halves = clocks.intervals(stamps.to_frame("stamp"), "UTC", "end", _interval_length(stamps))
         frame = table.rows(frame.hstack(halves.frame), station_id="station", start="date and time")
         return Reading(f"{portal}-half-hourly", by_station(frame.with_columns(watts), "siar", "interval"))
     if year and "Mes" in table and "Dia" not in table:
@@ -80,14 +102,14 @@ def _read_values(portal: str, table: Table, station_id: pl.Expr, unit_is_stated:
     return Reading(f"{portal}-daily", by_station(frame.with_columns(watts), "siar", "day"))
 
 
-def _step(stamps: pl.Series) -> timedelta:
-    """Half an hour, unless a portal's rows are mostly an hour or ten minutes apart."""
+def _interval_length(stamps: pl.Series) -> timedelta:
+    """Return half an hour, unless the stamps are mostly an hour or ten minutes apart."""
     gaps = stamps.drop_nulls().unique().sort().diff().dt.total_minutes()
     return timedelta(minutes=next((step for step in (10, 60) if (gaps == step).sum() > max(2, 0.8 * len(gaps))), 30))
 
 
-def _radiation(table: Table, usual: Unit | None) -> tuple[int, Unit]:
-    """The radiation column, and the unit that its header states, else the API's."""
+def _radiation_column(table: Table, usual: Unit | None) -> tuple[int, Unit]:
+    """Return the radiation column's position and its unit: the one in its header, else `usual`."""
     for at, name in enumerate(table.names):
         if name.startswith(_RADIATION):
             stated = parse_unit(name.removeprefix(_RADIATION[0]).removeprefix(_RADIATION[1])) or usual
@@ -98,7 +120,7 @@ def _radiation(table: Table, usual: Unit | None) -> tuple[int, Unit]:
 
 
 def _dates(table: Table) -> pl.Series:
-    """`Fecha`, day first. Where `Dia` (of the year) is there, it settles the order."""
+    """Return the dates in `Fecha`, day first unless `Dia` (the day of the year) shows that the month is first."""
     column = table.first_of(*_DATES) or "Fecha"
     if "Dia" not in table or "Mes" in table:
         return table.dates(column, "dmy")
@@ -111,6 +133,10 @@ def _dates(table: Table) -> pl.Series:
 
 
 def read_api_stations(document: Document) -> Reading | None:
+    """Read the API's station list. Coordinates are DDMMSS, three decimals of seconds and a hemisphere.
+
+    {"datos": [{"Codigo": "M99", "Estacion": "Villaluz", "Latitud": "400600000N", "Longitud": "033000000W"}]}
+    """
     table = document.table(having("Codigo", "Estacion", "Latitud", "Longitud"))
     if table is None:
         return None
@@ -124,6 +150,11 @@ def read_api_stations(document: Document) -> Reading | None:
 
 
 def read_web_stations(document: Document) -> Reading | None:
+    """Read the web site's station list, in UTM (ETRS89) with its zone.
+
+    Id Estación;Denominación;UTMX;UTMY;Huso
+    M99;Villaluz;457000;4439000;30
+    """
     table = document.table(having("Id Estación", "Denominación", "UTMX", "UTMY", "Huso"))
     if table is None:
         return None
@@ -133,7 +164,11 @@ def read_web_stations(document: Document) -> Reading | None:
 
 
 def read_inforiego_stations(document: Document) -> Reading | None:
-    """Its UTM columns are used: its degrees have misprints."""
+    """Read InfoRiego's station list from its UTM columns (ED50, zone 30), since its degrees have misprints.
+
+    SHORT NAME;NAME;X UTM30N ED50;Y UTM30N ED50
+    VA99;Villaluz;357000;4610000
+    """
     table = document.table(having("SHORT NAME", "NAME", "X UTM30N ED50", "Y UTM30N ED50"))
     if table is None:
         return None
@@ -163,8 +198,8 @@ def _station_id(code: pl.Expr) -> pl.Expr:
     return "siar:" + code.str.to_uppercase().str.extract(r"^([A-Z]{1,3}\d{1,4})$")
 
 
-def _code_from_numbers(table: Table) -> pl.Series:
-    """23;9 is `siar:J09`."""
+def _station_id_from_numbers(table: Table) -> pl.Series:
+    """Return ids from the province's and the station's numbers: 23 and 9 give `siar:J09`."""
     province, number = (pl.lit(table.numbers(name)) for name in ("IdProvincia", "IdEstacion"))
     letters = province.cast(pl.Int32, strict=False).replace_strict(_PROVINCES, default=None)
     digits = number.cast(pl.UInt16, strict=False).cast(pl.String).str.zfill(2)

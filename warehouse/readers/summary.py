@@ -27,20 +27,20 @@ class Total(TypedDict):
 
 
 def totals(reading: Reading) -> list[Total]:
-    """One entry for each station and variable, and for each plane apart."""
+    """Return the count and total of the values for each station, source, variable and plane."""
     found: dict[tuple[object, ...], Total] = {}
     for series in reading.series:
         for variable in series.variables:
             key = (series.station_id, series.source, variable, series.tilt_deg, series.azimuth_deg)
             empty = Total(format=reading.format, station_id=series.station_id, variable=variable, values=0, total=0)
             entry = found.setdefault(key, empty)
-            count, total = _measure(series, variable)
+            count, total = _count_and_total(series, variable)
             entry["values"] += count
             entry["total"] = round(entry["total"] + total, 6)
     return list(found.values())
 
 
-def _measure(series: Series, variable: str) -> tuple[int, float]:
+def _count_and_total(series: Series, variable: str) -> tuple[int, float]:
     keys = [name for name in ("start", "end", "cell_latitude", "cell_longitude") if name in series.frame]
     rows = series.frame.select(*keys, variable).drop_nulls(variable).unique(maintain_order=True)
     amount = pl.col(variable) if variable == "sunshine" else pl.col(variable) * HOURS / 1000
@@ -48,7 +48,7 @@ def _measure(series: Series, variable: str) -> tuple[int, float]:
 
 
 def as_frame(series: Iterable[Series]) -> pl.DataFrame:
-    """All the values in one frame. Those with no year have a `month` and no instants."""
+    """Return all the values in one frame. Those that belong to no year have null `start` and `end`."""
     frames = [pl.DataFrame(schema=_FRAME)]
     for each in series:
         dated, point = each.kind == "dated", each.point

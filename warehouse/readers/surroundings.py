@@ -10,9 +10,18 @@ from solarlake.warehouse.parsing.document import Document, having
 from solarlake.warehouse.parsing.text import to_utf8
 from solarlake.warehouse.readers import pvgis
 
+#: An obstacle counts as flat while its corners' spread out of their plane is within this share of that along it.
+_MOST_THICKNESS = 0.05
+
 
 def read_horizon(path: Path, declination_deg: float) -> Floats:
-    """Rows of true azimuth and elevation. A table's bearings are turned by the declination; PVGIS's are true."""
+    """Return rows of true azimuth and elevation, in degrees, from PVGIS's horizon or from a table.
+
+        azimuth_deg,elevation_deg
+        135,8.5
+
+    A table's bearings are turned by the magnetic declination; PVGIS's are already true.
+    """
     document = Document(path.name, to_utf8(path.read_bytes()), None)
     table = document.table(having("azimuth_deg", "elevation_deg"))
     if table is None:
@@ -27,7 +36,13 @@ def read_horizon(path: Path, declination_deg: float) -> Floats:
 
 
 def read_obstacles(path: Path, declination_deg: float) -> list[Floats]:
-    """Each obstacle's corners, in metres east, north and up from the receiver's centre."""
+    """Return each obstacle's corners, in metres east, north and up from the receiver's centre.
+
+        obstacle,bearing_deg,distance_m,height_m
+        wall,150,12,4
+
+    A row is a corner. Bearings are turned by the magnetic declination; `east_m` and `north_m` may stand instead.
+    """
     document = Document(path.name, to_utf8(path.read_bytes()), None)
     surveyed, mapped = ("bearing_deg", "distance_m", "height_m"), ("east_m", "north_m", "height_m")
     table = document.table(having("obstacle", *surveyed)) or document.table(having("obstacle", *mapped))
@@ -44,7 +59,7 @@ def read_obstacles(path: Path, declination_deg: float) -> list[Floats]:
         if len(polygon) < 3 or np.isnan(polygon).any():
             raise Refused(f"obstacle {name!r} needs three corners or more, in order, each with three numbers.")
         length, _, thickness = np.linalg.svd(polygon - polygon.mean(axis=0))[1]
-        if thickness > 0.05 * length:
+        if thickness > _MOST_THICKNESS * length:
             raise Refused(f"obstacle {name!r} is not flat. Give each of its faces as an obstacle of its own.")
         polygons.append(polygon)
     return polygons

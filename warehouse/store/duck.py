@@ -9,7 +9,7 @@ Connection = duckdb.DuckDBPyConnection
 
 
 def connect(scratch: Path | None = None) -> Connection:
-    """A database in memory, on UTC. With `scratch`, it spills there rather than use much memory."""
+    """Open a database in memory, on UTC. With `scratch`, its memory is limited and it spills to that folder."""
     config: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
@@ -27,12 +27,15 @@ def frame_of(result: duckdb.DuckDBPyRelation) -> pl.DataFrame:
 
 
 def literal(text: object) -> str:
+    """Quote a value as an SQL string."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
 def literals(items: list[str] | list[Path]) -> str:
+    """Quote values as an SQL list of strings."""
     return f"[{', '.join(map(literal, items))}]"
 
 
 def identifier(name: str) -> str:
+    """Quote the name of a table or column for SQL."""
     return '"' + name.replace('"', '""') + '"'

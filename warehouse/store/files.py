@@ -26,7 +26,7 @@ def flush(path: Path) -> None:
 
 @contextmanager
 def scratch_file(folder: Path) -> Iterator[Path]:
-    """A new name in `folder`. Whatever is still there at the end is removed."""
+    """Yield an unused path in `folder`, and afterwards remove any file left there."""
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f".{uuid.uuid4().hex}.tmp"
     try:
@@ -36,6 +36,7 @@ def scratch_file(folder: Path) -> Iterator[Path]:
 
 
 def swap_in(finished: Path, target: Path) -> None:
+    """Rename `finished` to `target`, forcing first its content and then its new name to the disk."""
     flush(finished)
     finished.replace(target)
     flush(target.parent)

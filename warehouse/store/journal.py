@@ -21,6 +21,8 @@ class Held:
 
 
 class Holdings:
+    """The state that the journal's events lead to. `held` and `forgotten` are keyed by content hash."""
+
     def __init__(self, journal: Iterable[Event] = ()) -> None:
         self.held: dict[str, Held] = {}
         self.forgotten: set[str] = set()
@@ -30,6 +32,7 @@ class Holdings:
             self.apply(event)
 
     def apply(self, event: Event) -> None:
+        """Apply one event. Only an "add" moves a file to the end of the order, where it wins overlaps."""
         sha256 = event.sha256
         if event.action == "forget":
             del self.held[sha256]
@@ -37,6 +40,7 @@ class Holdings:
         elif event.action == "release":
             self.held[sha256].releases[event.station_id] = event.reason or ""
         else:
+            # What is at this path replaces any earlier failure to keep it.
             if (before := self.at_path.get(event.path, "")).startswith(UNKEPT):
                 self.held.pop(before, None)
             held = self.held.setdefault(sha256, Held(sha256, 0, [], event.refusal))

@@ -22,24 +22,28 @@ _BLOCK_BYTES = 1 << 19
 
 #: A file's hash; or a stand-in, and the reason why it could not be kept.
 Kept = tuple[str, str | None]
-_Stamp = list[int | str]
+#: A file's entry in seen.json: its size, modification time and change time, and then its hash.
+_Remembered = list[int | str]
 
 #: Copies that this process has made and not yet read, with their times. They need no second hashing.
 _fresh: dict[Path, int] = {}
 
 
 def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
-    """`names` gives each file's name in the journal."""
+    """Copy new and changed files into the store, and return each file's hash, or why it could not be kept.
+
+    `names` gives each file's name in the journal. A file whose size and times are as remembered is not read.
+    """
     memory = home.store / "seen.json"
     try:
-        seen: dict[str, _Stamp] = json.loads(memory.read_bytes())
+        seen: dict[str, _Remembered] = json.loads(memory.read_bytes())
     except (OSError, ValueError):
         seen = {}
     found: dict[Path, Kept] = {}
-    new: dict[Path, _Stamp | None] = {}
+    new: dict[Path, _Remembered | None] = {}
     for path, name in names.items():
         try:
-            stamp, settled = _stamp(path)
+            stamp, settled = _size_and_times(path)
         except Refused as refusal:
             found[path] = _unkept(name, refusal)
             continue
@@ -57,9 +61,9 @@ def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
 
     with ThreadPoolExecutor(_THREADS) as pool:
         found |= zip(new, track(pool.map(copied, new), "Keeping files", len(new)), strict=True)
-    learnt = {names[path]: [*stamp, found[path][0]] for path, stamp in new.items() if stamp and not found[path][1]}
-    if learnt:
-        write_atomically(memory, json.dumps(seen | learnt).encode())
+    to_remember = {names[path]: [*stamp, found[path][0]] for path, stamp in new.items() if stamp and not found[path][1]}
+    if to_remember:
+        write_atomically(memory, json.dumps(seen | to_remember).encode())
     return found
 
 
@@ -69,7 +73,7 @@ def is_sound(home: Home, sha256: str) -> bool:
     return _fresh.pop(path, None) == path.stat().st_mtime_ns or sha256_of(path) == sha256
 
 
-def _stamp(path: Path) -> tuple[_Stamp, bool]:
+def _size_and_times(path: Path) -> tuple[_Remembered, bool]:
     """The file's size and times, and whether they can be trusted to show its next change."""
     try:
         status = path.stat()
@@ -83,7 +87,7 @@ def _stamp(path: Path) -> tuple[_Stamp, bool]:
 
 
 def _copy(home: Home, path: Path) -> str:
-    """The very bytes that are written are hashed, since the original may still be growing."""
+    """Copy a file into the store and return its hash, taken of the bytes written: the original may still be growing."""
     digest = hashlib.sha256()
     with scratch_file(home.scratch) as aside:
         with aside.open("wb") as copy:
@@ -100,7 +104,7 @@ def _copy(home: Home, path: Path) -> str:
 
 
 def _blocks(path: Path) -> Iterator[bytes]:
-    """A failure to read is this file's alone. One to write is the home's, and stops the run."""
+    """Yield a file's bytes. A failure to read refuses this file alone, while a failure to write stops the run."""
     try:
         with path.open("rb", buffering=0) as stream:
             while block := stream.read(_BLOCK_BYTES):
@@ -114,4 +118,5 @@ def _unreadable(error: OSError) -> Refused:
 
 
 def _unkept(name: str, refusal: Refused) -> Kept:
+    """Return a stand-in for the hash of a file that could not be kept, and the reason."""
     return UNKEPT + hashlib.sha256(f"{name}{refusal}".encode()).hexdigest()[:32], str(refusal)

@@ -13,16 +13,19 @@ _GROUP_ROWS = 131_072
 
 
 def write_part(home: Home, frame: pl.DataFrame, owner_column: str | None) -> Part:
+    """Write `frame` as a part. The returned record lists the distinct values of `owner_column` as its owners."""
     content = io.BytesIO()
     frame.write_parquet(content, compression="lz4", row_group_size=_GROUP_ROWS)
-    return _keep(home, content.getbuffer(), frame, owner_column)
+    return _save_under_hash(home, content.getbuffer(), frame, owner_column)
 
 
 def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str, searched_by: Collection[str]) -> Part:
-    """For long runs of flat rows in order of time. Give repeated text as an Enum: it is read back as text.
+    """Write a part as `write_part` does, but packed for long runs of flat rows in order of time.
 
-    Arrow's writer can store instants as differences, which takes them from half of the file to nothing, and
-    readings as codes, of which a logger's few digits make a few thousand.
+    Give repeated text as an Enum: it is read back as text. Only the columns in `searched_by` get statistics.
+
+    This uses Arrow's writer, which can store instants as differences (otherwise they are half of the file) and
+    values as dictionary codes (a logger's few digits give only a few thousand distinct values).
     """
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -38,15 +41,15 @@ def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str, search
         compression="lz4",
         store_schema=False,
         use_dictionary=[name for name, dtype in schema.items() if dtype in (pl.Enum, pl.String, pl.Float64)],
-        dictionary_pagesize_limit=1 << 17,  # past 16,384 codes, give up
+        dictionary_pagesize_limit=1 << 17,  # past 16,384 distinct numbers, store them plainly
         write_statistics=list(searched_by),
         write_batch_size=8192,
         column_encoding={name: "DELTA_BINARY_PACKED" for name, dtype in schema.items() if dtype == pl.Datetime},
     )
-    return _keep(home, memoryview(content.getvalue()), frame, owner_column)
+    return _save_under_hash(home, memoryview(content.getvalue()), frame, owner_column)
 
 
-def _keep(home: Home, content: memoryview, frame: pl.DataFrame, owner_column: str | None) -> Part:
+def _save_under_hash(home: Home, content: memoryview, frame: pl.DataFrame, owner_column: str | None) -> Part:
     owners = sorted(frame[owner_column].rle().struct["value"].unique()) if owner_column else []
     target = home.parquet / f"{hashlib.sha256(content).hexdigest()}.parquet"
     with scratch_file(home.scratch) as aside:
