@@ -1,6 +1,7 @@
 """What runs by itself: the inbox sensor, and the daily download."""
 
 import dagster as dg
+
 from solarlake.assets.resources import HomeResource
 from solarlake.warehouse.fetch.download import fetch
 from solarlake.warehouse.settings import load_settings
@@ -42,12 +43,12 @@ daily = dg.ScheduleDefinition(
 
 @dg.sensor(job=refresh, minimum_interval_seconds=5, default_status=dg.DefaultSensorStatus.RUNNING)
 def inbox(context: dg.SensorEvaluationContext, home_resource: HomeResource) -> dg.RunRequest | dg.SkipReason:
-    """Starts a run when the settings, or the files in the inbox that have stopped growing, have changed."""
+    """Starts a run when the settings, the analysts' SQL or the inbox have changed, and stopped growing."""
     home = home_resource.find()
     if is_being_written(home):
         return dg.SkipReason("A run is under way.")
     seconds = load_settings(home.settings).settle_seconds
-    paths = [home.settings, *files_in(home, home.inbox)]
+    paths = [home.settings, *home.model_files(), *files_in(home, home.inbox)]
     state = key_of([(str(path), stamp) for path in paths if (stamp := has_settled(path, seconds))])
     if state == context.cursor:
         return dg.SkipReason("Nothing is new.")

@@ -1,67 +1,37 @@
-"""Assets from published observations to the catalogue and the dashboards."""
+"""The derived tables as assets, each with its suite as the check `sound`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from graphlib import TopologicalSorter
 
 import dagster as dg
-from solarlake.assets import metadata, tables
-from solarlake.assets.ingest import Result
+
+from solarlake.assets import metadata
 from solarlake.assets.resources import StoreResource
-from solarlake.quality.suites import table_suites
+from solarlake.assets.specs import Result, asset_key, table_spec
+from solarlake.assets.tables import DERIVED
+from solarlake.quality.suites.table_suites import check_table
 from solarlake.warehouse.derive.engine import derive
 
-_MADE_BY = {
-    "_values": "observations",
-    "_streams": "observations",
-    "_day_sums": "observations",
-    "batches": "observations",
-    "horizons": "stations",
-    "_counts": "stations",
-}
-_MODELS = {model.name: model for model in tables.derived()}
+_SOUND = "Great Expectations: its key, nulls and physical ranges. If it fails, the catalogue stays as it was."
 
 
-def asset_key(table: str) -> dg.AssetKey:
-    """Public tables have their own names. The rest are under `internal/`, and may change."""
-    name = _MADE_BY.get(table, table)
-    return dg.AssetKey(["internal", name[1:]] if name.startswith("_") else name)
-
-
-def assets_of(names: Iterable[str]) -> list[dg.AssetKey]:
-    return sorted({asset_key(name) for name in names})
-
-
-# One step for all the models, as a step costs more than most of them. Any subset can still be run.
+# One step for all the tables, as a step costs more than most of them. Any subset can still be run.
 @dg.multi_asset(
-    specs=[
-        dg.AssetSpec(
-            asset_key(name),
-            deps=assets_of(model.reads),
-            description=model.entry.description,
-            group_name="derive",
-            kinds={"duckdb" if model.sql else "python"},
-            skippable=True,
-        )
-        for name, model in _MODELS.items()
-    ],
-    check_specs=[
-        dg.AssetCheckSpec("sound", asset=name, description="Great Expectations: if it fails, the catalogue stays.")
-        for name in table_suites.CHECKED
-    ],
+    specs=[table_spec(table.declaration, table.reads, "derive", table.language) for table in DERIVED.values()],
+    check_specs=[dg.AssetCheckSpec("sound", asset=asset_key(name), description=_SOUND) for name in DERIVED],
     can_subset=True,
 )
 def derived(context: dg.AssetExecutionContext, store_resource: StoreResource) -> Iterator[Result | dg.AssetCheckResult]:
-    for name in TopologicalSorter({name: model.reads for name, model in _MODELS.items()}).static_order():
-        if name in _MODELS and asset_key(name) in context.selected_asset_keys:
-            derive(store_resource.store, _MODELS[name])
-            store_resource.store.commit()
-            yield dg.MaterializeResult(
-                asset_key=asset_key(name), metadata=metadata.of_table(store_resource.store, name)
-            )
-        if dg.AssetCheckKey(asset_key(name), "sound") in context.selected_asset_check_keys:
-            results = table_suites.check_table(store_resource.store, name)
-            store_resource.store.commit()
-            shown = {"expectations": metadata.preview(results)}
-            yield dg.AssetCheckResult(
-                asset_key=name, check_name="sound", passed=not results["failed"].sum(), metadata=shown
-            )
+    store = store_resource.store
+    order = TopologicalSorter({name: table.reads for name, table in DERIVED.items()}).static_order()
+    for table in (DERIVED[name] for name in order if name in DERIVED):
+        key = asset_key(table.name)
+        if key in context.selected_asset_keys:
+            derive(store, table)
+            store.commit()
+            yield dg.MaterializeResult(asset_key=key, metadata=metadata.of_table(store, table.name))
+        if dg.AssetCheckKey(key, "sound") in context.selected_asset_check_keys:
+            failures = check_table(store, table.declaration)
+            shown = {each.rule.expects: f"broken by {each.rows} rows, as at {each.example}" for each in failures}
+            yield dg.AssetCheckResult(asset_key=key, check_name="sound", passed=not failures, metadata=shown)
+    store.commit()

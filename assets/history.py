@@ -1,8 +1,10 @@
 """Keeps the history of runs in a home's Dagster instance from growing without end."""
 
+import shutil
 from pathlib import Path
 
 from dagster import DagsterInstance, DagsterRunStatus, RunsFilter
+
 from solarlake.warehouse.store.home import Home
 
 #: Each takes about 1.5 MB, and a logger that sends a file every hour starts 9,000 runs a year.
@@ -22,3 +24,4 @@ def trim_history(home: Home, instance: DagsterInstance) -> None:
             instance.delete_run(run.run_id)
             for emptied in (home.dagster / "history" / "runs").glob(f"{run.run_id}.db*"):
                 emptied.unlink(missing_ok=True)
+            shutil.rmtree(home.dagster / "storage" / run.run_id, ignore_errors=True)  # its steps' output

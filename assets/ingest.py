@@ -6,20 +6,20 @@ from typing import Any
 
 import dagster as dg
 import polars as pl
-from solarlake.assets import metadata
+
+from solarlake.assets import metadata, tables
 from solarlake.assets.history import trim_history
 from solarlake.assets.resources import StoreResource
+from solarlake.assets.specs import Result, table_spec
 from solarlake.quality.flags.flagger import flag_rows
 from solarlake.quality.freshness import stale_sources
 from solarlake.quality.gate.profile import stage
 from solarlake.quality.gate.verdicts import judge
+from solarlake.warehouse.ingest.batches import BATCHES
 from solarlake.warehouse.ingest.publish import publish
 from solarlake.warehouse.ingest.reading import read_files
-from solarlake.warehouse.ingest.stations import build_stations
-from solarlake.warehouse.series import SOURCES
+from solarlake.warehouse.ingest.stations import HORIZONS, STATIONS, build_stations
 from solarlake.warehouse.store.intake import take_in
-
-Result = dg.MaterializeResult[None]
 
 
 class InputsConfig(dg.Config):
@@ -43,15 +43,19 @@ def inputs(context: dg.AssetExecutionContext, config: InputsConfig, store_resour
     return dg.MaterializeResult(metadata=metadata.of_table(store_resource.store, "_members"))
 
 
-@dg.asset(group_name="ingest", kinds={"polars"}, deps=[inputs])
-def stations(store_resource: StoreResource) -> Result:
-    """Stations from lists, files and settings, with satellite points and grids attached."""
-    build_stations(store_resource.store)
-    store_resource.store.commit()
-    return dg.MaterializeResult(metadata=metadata.of_table(store_resource.store, "stations"))
+@dg.multi_asset(
+    specs=[table_spec(table, ["inputs"], "ingest", "polars") for table in (STATIONS, HORIZONS)], can_subset=True
+)
+def stations(context: dg.AssetExecutionContext, store_resource: StoreResource) -> Iterator[Result]:
+    """Stations from lists, files and settings, with satellite points, grids and horizons attached."""
+    store = store_resource.store
+    build_stations(store)
+    store.commit()
+    for key in sorted(context.selected_asset_keys):
+        yield dg.MaterializeResult(asset_key=key, metadata=metadata.of_table(store, key.to_user_string()))
 
 
-_STAGED = {source: dg.AssetKey(f"staged_{source.replace('-', '_')}") for source in SOURCES}
+_STAGED = {source: dg.AssetKey(name) for source, name in tables.STAGED.items()}
 
 
 # The checks do not block: that would hold up the sound batches too. Verdicts are stored, and publishing
@@ -60,7 +64,7 @@ _STAGED = {source: dg.AssetKey(f"staged_{source.replace('-', '_')}") for source 
     specs=[
         dg.AssetSpec(
             key,
-            deps=[stations],
+            deps=["stations"],
             description=f"The batches from {source} that have a position, profiled for the gate.",
             group_name="stage",
             kinds={"polars", "greatexpectations"},
@@ -103,18 +107,32 @@ def staged(context: dg.AssetExecutionContext, store_resource: StoreResource) -> 
             )
 
 
-@dg.asset(
-    group_name="publish",
-    kinds={"polars", "parquet"},
-    deps=list(_STAGED.values()),
+@dg.multi_asset(
+    specs=[
+        table_spec(table, tables.STAGED.values(), "publish", "polars", "parquet")
+        for table in (BATCHES, *(view.declaration for view in tables.VIEWS))
+    ],
     check_specs=[dg.AssetCheckSpec("fresh", asset="observations", description="No watched source has gone stale.")],
+    can_subset=True,
 )
-def observations(store_resource: StoreResource) -> dg.MaterializeResult:  # type: ignore[type-arg]  # with checks, Dagster wants it bare
-    """The values of the batches that passed the gate, merged and flagged; and the table `batches`."""
-    publish(store_resource.store, flag_rows)
-    store_resource.store.commit()
-    stale = stale_sources(store_resource.store)
-    fresh = dg.AssetCheckResult(
-        passed=not stale, severity=dg.AssetCheckSeverity.WARN, metadata={"stale": " ".join(stale)}
-    )
-    return dg.MaterializeResult(metadata=metadata.of_table(store_resource.store, "_values"), check_results=[fresh])
+def observations(
+    context: dg.AssetExecutionContext, store_resource: StoreResource
+) -> Iterator[Result | dg.AssetCheckResult]:
+    """The values of the batches that passed the gate, merged and flagged; the views on them; and `batches`."""
+    store = store_resource.store
+    if context.selected_asset_keys:
+        publish(store, flag_rows)
+        store.commit()
+    stored_as = {"observations": "_values", "batches": "batches"}
+    for key in sorted(context.selected_asset_keys):
+        name = stored_as.get(key.to_user_string())
+        yield dg.MaterializeResult(asset_key=key, metadata=metadata.of_table(store, name) if name else {})
+    if context.selected_asset_check_keys:
+        stale = stale_sources(store)
+        yield dg.AssetCheckResult(
+            asset_key="observations",
+            check_name="fresh",
+            passed=not stale,
+            severity=dg.AssetCheckSeverity.WARN,
+            metadata={"stale": " ".join(stale)},
+        )

@@ -4,6 +4,7 @@ from typing import Any
 
 import dagster as dg
 import polars as pl
+
 from solarlake.warehouse.store.store import Store
 
 _PREVIEW_ROWS = 8

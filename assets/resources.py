@@ -6,6 +6,7 @@ from typing import Self
 
 import dagster as dg
 from pydantic import PrivateAttr
+
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import Store, writing
 

@@ -1,15 +1,17 @@
-"""Every table of the warehouse. A new `.sql` file joins by itself; a new Python model is one line here."""
-
-from functools import cache
+"""Every table of the warehouse. A new `.sql` file joins by itself; a new Python table is one line here."""
 
 from solarlake.quality.findings.table import findings
-from solarlake.quality.suites import table_suites
-from solarlake.warehouse.derive.engine import Model, sql_models
+from solarlake.quality.suites.validation import EXPECTATIONS
+from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
+from solarlake.warehouse.derive.sql_tables import load_sql_tables
 from solarlake.warehouse.derive.tables import kd_kt, maps, modelled_series, monthly_dni, sunshine, tilted
-from solarlake.warehouse.ingest import batches, stations
+from solarlake.warehouse.ingest.batches import BATCHES
+from solarlake.warehouse.ingest.stations import HORIZONS, STATIONS
+from solarlake.warehouse.providers import SOURCES
 from solarlake.warehouse.store.catalogue import Entry
+from solarlake.warehouse.store.home import Home
 
-_PYTHON_MODELS = (
+_PYTHON_TABLES = (
     monthly_dni.monthly_dni,
     monthly_dni.dni_intervals,
     monthly_dni.dni_profile,
@@ -28,23 +30,20 @@ _PYTHON_MODELS = (
     tilted.plane_scores,
     findings,
 )
+_SQL_TABLES, VIEWS = load_sql_tables()
+
+DERIVED = {table.name: table for table in (*_SQL_TABLES, *_PYTHON_TABLES)}
+#: The tables of the catalogue, but for the analysts' own.
+PUBLIC = [
+    *map(Entry, (STATIONS, HORIZONS, BATCHES, EXPECTATIONS)),
+    *VIEWS,
+    *(Entry(table.declaration) for table in DERIVED.values() if table.declaration.is_public),
+]
+#: The asset that stages each source for the gate.
+STAGED = {source: f"staged_{source.replace('-', '_')}" for source in SOURCES}
+_OTHER_ASSETS = ("downloads", "inputs", "catalogue", "terrain", "dashboards", *STAGED.values())
 
 
-@cache
-def models() -> tuple[Model, ...]:
-    return (*sql_models(), *_PYTHON_MODELS)
-
-
-def derived() -> list[Model]:
-    return [model for model in models() if model.scope != "view"]
-
-
-def entries() -> list[Entry]:
-    """The public tables."""
-    return [
-        stations.ENTRY,
-        stations.HORIZONS,
-        batches.ENTRY,
-        table_suites.ENTRY,
-        *(model.entry for model in models() if not model.name.startswith("_")),
-    ]
+def analyst_files(home: Home) -> AnalystFiles:
+    """The analysts' own tables in this home. None may have the name of a table or an asset of ours."""
+    return read_analyst_files(home, PUBLIC, taken={*_OTHER_ASSETS, *(entry.name for entry in PUBLIC)})

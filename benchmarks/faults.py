@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+import solarlake
 from solarlake.quality.findings import calibration
 from solarlake.quality.findings.finding import day
 from solarlake.quality.findings.gain import Axis
-
-import solarlake
 from weather import Region, intervals
 
 YEAR, FIRST_DAY, YEARS, TRIALS = 365, 14610, 8, 100

@@ -23,8 +23,8 @@ from statistics import median
 import numpy as np
 import polars as pl
 import psutil
-from solarlake.warehouse.solar import sun
 
+from solarlake.warehouse.solar import sun
 from weather import Region, wander
 
 ROUNDS = 5

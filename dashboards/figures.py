@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 import polars as pl
+
 from solarlake.dashboards.data.encoding import write_file
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar import sun

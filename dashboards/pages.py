@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader
+
 from solarlake.dashboards.data import all_stations, per_station, site_page
 from solarlake.dashboards.data.encoding import write_file
+from solarlake.warehouse.providers import PROVIDERS
 from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.store import Store
 
@@ -14,7 +16,7 @@ _STATIC = Path(__file__).parent / "static"
 
 @dataclass(frozen=True)
 class Page:
-    """`static/<name>.js` draws it, from the files of `shared_data` that it names."""
+    """`static/<name>.js` draws it, from the files of `data/all_stations.py` that it names."""
 
     name: str
     title: str
@@ -74,8 +76,14 @@ def render_site(store: Store) -> int:
     all_stations.write_shared(store, files)
     site_page.write_site_data(store)
     template = Environment(loader=PackageLoader("solarlake.dashboards"), autoescape=True).get_template("page.html")
-    for page in reversed(PAGES):
-        write_file(site / f"{page.name}.html", template.render(page=page, pages=PAGES, version=version, code=key_of()))
+    template.environment.policies["json.dumps_kwargs"] = {"sort_keys": False}
+    sources = {
+        each.name: {"label": each.label, "colour": each.colour, "credit": each.credit, "ground": each.is_ground}
+        for each in sorted(PROVIDERS.values(), key=lambda provider: not provider.is_ground)
+    }
+    for page in reversed(PAGES):  # index.html last: its presence says that the site is whole
+        html = template.render(page=page, pages=PAGES, sources=sources, version=version, code=key_of())
+        write_file(site / f"{page.name}.html", html)
     per_station.remove_others(store, files)
     store.manifest.marks |= {"site": version, "static": key_of()}
     store.commit()

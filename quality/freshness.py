@@ -3,10 +3,12 @@
 from datetime import UTC, datetime
 
 import polars as pl
+
+from solarlake.warehouse.providers import PROVIDERS
 from solarlake.warehouse.store.store import Store
 
-#: For a source that is fetched with no end: its usual delay, and some days' grace. Monthly data gets 60 more.
-_USUAL_DAYS = {"aemet": 10, "siar": 5, "nasa-power": 200, "pvgis": 1200, "cams": 10}
+#: A file that is served for one day only must be missed soon. A monthly value comes two months after a daily one.
+_DAY_FILE_DAYS, _MONTHLY_DELAY_DAYS = 3, 60
 
 
 def stale_sources(store: Store) -> list[str]:
@@ -14,8 +16,10 @@ def stale_sources(store: Store) -> list[str]:
     limits: dict[str, int] = {}
     for each in store.settings.fetch:
         if each.end is None:
-            daily_file = each.source == "aemet" and "radiation" in (each.data or ["radiation"])
-            days = 3 if daily_file else _USUAL_DAYS[each.source] + 60 * (each.data == ["monthly"])
+            provider = PROVIDERS[each.source]
+            kinds = each.data or list(provider.load_api().offers)[:1]
+            usual = (provider.stale_after_days or 0) + _MONTHLY_DELAY_DAYS * (each.data == ["monthly"])
+            days = _DAY_FILE_DAYS if "radiation" in kinds else usual
             limits[each.source] = min(days, limits.get(each.source, days))
     limits |= {str(source): days for source, days in store.settings.stale_after_days.items()}
 

@@ -40,6 +40,8 @@ __all__ = [
 
 def __getattr__(name: str) -> object:
     """Import on first use, so that the command line starts quickly."""
+    if name == "definitions":
+        return import_module("solarlake.definitions")
     if name in __all__:
         for module in ("homes", "files", "annual_dni", "tilted_planes", "terrain_maps", "spectra"):
             if found := getattr(import_module(f"solarlake.api.{module}"), name, None):

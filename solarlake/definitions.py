@@ -1,30 +1,12 @@
-"""The code location: `dagster dev -m solarlake.definitions`."""
+"""The Dagster code location: `dagster dev -m solarlake.definitions`.
 
-import dagster as dg
+It works on the home in `SOLARLAKE_HOME`, else on `./solarlake-home`, and has that home's own tables as assets.
+"""
 
-from solarlake.assets import automation, derive, ingest, serve
-from solarlake.assets.resources import HomeResource, StoreResource
+from solarlake.assets.definitions import build_definitions
+from solarlake.assets.tables import analyst_files
+from solarlake.warehouse.store.home import Home
 
-defs = dg.Definitions(
-    assets=[
-        automation.downloads,
-        ingest.inputs,
-        ingest.stations,
-        ingest.staged,
-        ingest.observations,
-        derive.derived,
-        serve.catalogue,
-        serve.terrain,
-        serve.dashboards,
-    ],
-    jobs=[automation.refresh, automation.fetch_and_refresh],
-    schedules=[automation.daily],
-    sensors=[automation.inbox],
-    # Assets hand nothing to each other but through the store.
-    resources={
-        "store_resource": StoreResource(),
-        "home_resource": HomeResource(),
-        "io_manager": dg.InMemoryIOManager(),
-    },
-    executor=dg.in_process_executor,
-)
+__all__ = ["defs"]
+
+defs = build_definitions(tuple(analyst_files(Home.find()).tables))

@@ -43,7 +43,9 @@ def quick_dagster():
     with pytest.MonkeyPatch.context() as patch:
         in_memory = {"telemetry": {"enabled": False}}
         patch.setattr(
-            dagster.DagsterInstance, "from_config", lambda _: dagster.DagsterInstance.ephemeral(settings=in_memory)
+            dagster.DagsterInstance,
+            "local_temp",
+            lambda *_, **__: dagster.DagsterInstance.ephemeral(settings=in_memory),
         )
         patch.setattr(dagster.DagsterInstance, "handle_new_event", lambda *_, **__: None)
         yield

@@ -4,6 +4,7 @@ import json
 import re
 
 from jinja2 import Environment, PackageLoader
+
 from solarlake.dashboards.pages import PAGES
 
 template = Environment(loader=PackageLoader("solarlake.dashboards")).get_template("page.html")

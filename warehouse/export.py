@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 import polars.selectors as cs
+
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
 from solarlake.warehouse.store.files import scratch_file, swap_in
 

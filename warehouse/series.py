@@ -4,12 +4,10 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, Self, get_args
 
 import polars as pl
-from solarlake.warehouse.errors import Refused
-from solarlake.warehouse.settings import Source, Variable
-from solarlake.warehouse.solar.units import Unit
 
-SOURCES: tuple[str, ...] = get_args(Source)
-GROUND = ("siar", "aemet", "station")
+from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.settings import Variable
+from solarlake.warehouse.solar.units import Unit
 
 VARIABLES: tuple[str, ...] = get_args(Variable)
 IRRADIANCES = ("ghi", "dhi", "dni", "gti")

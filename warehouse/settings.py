@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Sequence
 from datetime import date, timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
@@ -9,10 +10,11 @@ from typing import Annotated, Literal, Self, get_args
 from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+
 from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.providers import FETCHABLE, SOURCES
 from solarlake.warehouse.solar.units import unit
 
-Source = Literal["siar", "aemet", "station", "nasa-sse", "nasa-power", "pvgis", "helioclim", "cams"]
 Variable = Literal["ghi", "dhi", "dni", "gti", "sunshine"]
 Label = Literal["start", "middle", "end"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -39,6 +41,18 @@ def _clock(text: str) -> str:
 def _unit(text: str) -> str:
     unit(text)
     return text
+
+
+def _one_of(choices: Sequence[str]) -> AfterValidator:
+    def check(text: str) -> str:
+        if text not in choices:
+            raise ValueError(f"use one of {', '.join(choices)}")
+        return text
+
+    return AfterValidator(check)
+
+
+Source = Annotated[str, _one_of(SOURCES)]
 
 
 class Section(BaseModel):
@@ -104,7 +118,8 @@ class Gate(Section):
     max_night_share: Share = 0.04
     min_clearness: Share = 0.25
     max_clearness: Annotated[float, Field(gt=0)] = 1.0
-    max_daily_ghi_kwh_m2: Annotated[float, Field(gt=0)] = 24.0
+    #: No day brings more to the top of the atmosphere: 13.5 kWh/m², at the South Pole in December.
+    max_daily_ghi_kwh_m2: Annotated[float, Field(gt=0)] = 13.6
     max_annual_dni_kwh_m2: Annotated[float, Field(gt=0)] = 6500.0
 
 
@@ -128,7 +143,7 @@ class Exclusion(Section):
 class Fetch(Section):
     """What to download. With no `start`, from the beginning of last year."""
 
-    source: Literal["aemet", "siar", "nasa-power", "pvgis", "cams"]
+    source: Annotated[str, _one_of(FETCHABLE)]
     stations: list[Text] = []
     data: list[Literal["radiation", "half-hourly", "hourly", "daily", "monthly"]] = []
     start: date | None = None

@@ -89,7 +89,10 @@ def _with_same_code(code: str, work: Callable[[Store, Task], Result], store: Sto
 
 
 def grouped(sizes: Mapping[str, float], limit: float) -> list[list[str]]:
-    """Consecutive groups of at most `limit` in size, but for single items. There is always one."""
+    """Split the items, in order, into groups whose sizes add up to at most `limit`.
+
+    An item larger than that is a group by itself. With no items, the result is one empty group.
+    """
     groups: list[list[str]] = [[]]
     filled = 0.0
     for item, size in sizes.items():

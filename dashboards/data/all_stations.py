@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+
 from solarlake.dashboards.data.encoding import columns, script, write_file
 from solarlake.warehouse.derive.tables.kd_kt import CURVE_KT
 from solarlake.warehouse.derive.tables.maps import GEODATA
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.solar.correlations import CORRELATIONS
 from solarlake.warehouse.solar.sky import Sky
 from solarlake.warehouse.store.store import Store

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 import polars.selectors as cs
+
 from solarlake.warehouse.store.files import scratch_file
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 
 import polars as pl
+
 from solarlake.dashboards.data.encoding import rounded, script, write_file
 from solarlake.warehouse.derive.engine import Inputs
 from solarlake.warehouse.progress import track

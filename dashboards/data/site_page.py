@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import polars as pl
+
 from solarlake.dashboards import figures
 from solarlake.dashboards.data.encoding import columns, script, write_file
 from solarlake.warehouse.solar import planes, spectrum

@@ -6,17 +6,8 @@ const lake = { data: {}, loaded(name, data) { this.data[name] = data; } };
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const VARIABLES = { ghi: "Global horizontal", dhi: "Diffuse horizontal", dni: "Direct normal" };
 const PERIODS = { day: "Day", month: "Month", year: "Year" };
-// Okabe and Ito's colours, and two of Tol's. A source has one colour on every page.
-const SOURCES = {
-  siar: { label: "SIAR", colour: "#009E73", credit: "SIAR (MAPA)", ground: true },
-  aemet: { label: "AEMET", colour: "#D55E00", credit: "© AEMET", ground: true },
-  station: { label: "Station", colour: "#222222", credit: "the station's operator", ground: true },
-  "nasa-sse": { label: "NASA SSE", colour: "#56B4E9", credit: "NASA SSE" },
-  "nasa-power": { label: "NASA POWER", colour: "#0072B2", credit: "NASA POWER" },
-  pvgis: { label: "PVGIS", colour: "#E69F00", credit: "PVGIS © European Union" },
-  helioclim: { label: "HelioClim", colour: "#CC79A7", credit: "HelioClim (MINES ParisTech)" },
-  cams: { label: "CAMS", colour: "#999933", credit: "Copernicus CAMS" },
-};
+// Each source's label, colour, credit and `ground`, which the page carries from the providers' records.
+const SOURCES = JSON.parse(document.getElementById("sources").textContent);
 const OTHER_SIDES = {
   ground: { label: "Ground", colour: "#222222" },
   classic: { label: "Classic method", colour: "#999999" },

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+
 from solarlake.quality.findings import gain
 from solarlake.quality.findings.finding import Finding, day
 from solarlake.quality.findings.gain import Axis

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 import polars as pl
+
 from solarlake.quality.findings.finding import Finding
 
 # The thresholds are our own.
@@ -77,7 +78,7 @@ def clock_shifts(days: pl.DataFrame) -> Iterator[Finding]:
         minutes, smallest_shift, length = episode.select(
             pl.col("late_minutes", "smallest_shift", "day_length_h").median()
         ).row(0)
-        clear_days = episode.filter("dark_at_both_ends", pl.col("kt") > _CLEAR_KT).height
+        clear_days = episode.filter("dark_at_both_ends", pl.col("raw_kt") > _CLEAR_KT).height
         beyond_doubt = clear_days and abs(minutes) > smallest_shift + _BEYOND_DOUBT_MINUTES
         # A shadow at one end of the day moves its centre, but not the first and last light.
         edges_moved = episode.select(pl.col("edges_late_minutes").mean()).item() / (minutes or 1) > _EDGES_SHARE
@@ -139,7 +140,7 @@ def _shade_by_month(slots: pl.DataFrame) -> pl.DataFrame:
     A slot is a short stretch of solar time. It is shaded if even its best days are dark compared with the slot that
     mirrors it across noon, or with brighter slots both before and after it. `loss` and `depth` are in per cent.
     """
-    month, best = ["month", "width_h"], pl.col("third_best")
+    month, best = ["first_of_month", "width_h"], pl.col("third_best")
     mirror = slots.select(*month, from_noon_h=-pl.col("from_noon_h"), mirror=best)
     sides = pl.min_horizontal(best.cum_max(), best.cum_max(reverse=True)).over(month)
     expected = pl.min_horizontal(pl.max_horizontal("mirror", sides), best.quantile(_EXPECTED_QUANTILE).over(month))
@@ -162,7 +163,7 @@ def _shade_by_month(slots: pl.DataFrame) -> pl.DataFrame:
 def shadows(slots: pl.DataFrame) -> Iterator[Finding]:
     """Find obstacles that darken the same time of day. The size is the share of a clear day's global that is lost."""
     months = _shade_by_month(slots)
-    for episode in _episodes(months.filter(pl.col("loss") > 0).rename({"month": "date"}), _SHADOW_GAP_DAYS):
+    for episode in _episodes(months.filter(pl.col("loss") > 0).rename({"first_of_month": "date"}), _SHADOW_GAP_DAYS):
         worst, loss = episode.sort("loss").row(-1, named=True), episode.select(pl.col("loss").mean()).item()
         # One month's mornings may all be misty. A shadow is deep, or comes back.
         if worst["depth"] >= _DEEP_PCT or (episode.height >= 2 and worst["depth"] >= _RECURRING_DEPTH_PCT):

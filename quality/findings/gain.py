@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
+
 from solarlake.quality.findings.segments import Gain
 from solarlake.warehouse.arrays import Floats
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Integers
 
 YEAR = 365.25

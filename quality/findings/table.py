@@ -6,28 +6,20 @@ from datetime import date
 
 import numpy as np
 import polars as pl
+
 from solarlake.quality.findings import calibration, daylight
 from solarlake.quality.findings.finding import Finding, day
 from solarlake.quality.findings.gain import Axis
 from solarlake.warehouse.arrays import Floats, Integers
 from solarlake.warehouse.derive.datasets import DATASET
-from solarlake.warehouse.derive.engine import Inputs, model
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.derive.engine import Inputs, python_table
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.solar.earth import positions_km
 from solarlake.warehouse.store.store import Store
 from solarlake.warehouse.workers import grouped
 
 _NEIGHBOURS, _REACH_KM, _REACH_M = 6, 120.0, 700.0
 _READ_AT_ONCE = 40
-_SCHEMA = {
-    **dict.fromkeys((*DATASET, "variable", "kind"), pl.String()),
-    **dict.fromkeys(("start_date", "end_date"), pl.Date()),
-    "size_pct": pl.Float64(),
-    "evidence": pl.String(),
-    "reference": pl.String(),
-    "shift_minutes": pl.Float64(),
-    "ongoing": pl.Boolean(),
-}
 Dataset = tuple[str, str, str]
 
 
@@ -62,20 +54,28 @@ def neighbours(store: Store) -> dict[str, list[str]]:
     return {ids[at]: ids[other[at][fits[at]][:_NEIGHBOURS]].tolist() for at in range(spans.height)}
 
 
-@model("findings", reads=["daily", "monthly", "stations", "_day_shapes", "_sky_slots"], related=neighbours)
+@python_table(
+    "findings",
+    scope="per_station",
+    reads=["daily", "monthly", "stations", "_day_shapes", "_sky_slots"],
+    related=neighbours,
+)
 def findings(inputs: Inputs) -> pl.DataFrame:
     """One row per fault found in a ground station's record. Findings advise: they change no value.
 
-    kind: step, drift, soiling, clock_shift, shading, tracker or closure.
-    start_date: When the fault began; for a step, when the reading changed.
-    end_date: When it ended, or the last day on which it could be seen.
-    size_pct: For step, drift and soiling, the whole change in the reading. For shading, the change in a clear
-        day's total. For closure, global over diffuse plus beam. For tracker, the share of daylight lost on the
-        days concerned. For clock_shift, the shift over the length of the day.
-    evidence: What was seen, in a sentence.
+    Columns:
+    station_id, source, product (key)
+    variable (key)
+    kind (VARCHAR, key): step, drift, soiling, clock_shift, shading, tracker or closure.
+    start_date (DATE, key): When the fault began; for a step, when the reading changed.
+    end_date (DATE): When it ended, or the last day on which it could be seen.
+    size_pct: For step, drift and soiling, the whole change in the reading. For shading, the change in a clear day's
+        total. For closure, global over diffuse plus beam. For tracker, the share of daylight lost on the days
+        concerned. For clock_shift, the shift over the length of the day.
+    evidence (VARCHAR): What was seen, in a sentence.
     reference: What showed it: satellite, neighbours, clear days, components or sun.
-    shift_minutes: For clock_shift, how far the stamps are ahead of the true time.
-    ongoing: True if it lasts to within 45 days of the end of the record.
+    shift_minutes (null, -720 to 720): For clock_shift, how far the stamps are ahead of the true time.
+    ongoing (BOOLEAN): True if it lasts to within 45 days of the end of the record.
     """
     found: dict[Dataset, list[Finding]] = defaultdict(list)
     last_day: dict[Dataset, date] = {}
@@ -89,7 +89,7 @@ def findings(inputs: Inputs) -> pl.DataFrame:
         for dataset, faults in found.items()
         for each in faults
     ]
-    return pl.DataFrame(rows, schema=_SCHEMA).sort(*DATASET, "start_date", "kind", "variable")
+    return pl.DataFrame(rows, schema=inputs.schema).sort(*DATASET, "start_date", "kind", "variable")
 
 
 def _daylight(inputs: Inputs) -> Iterator[tuple[Dataset, list[Finding], date]]:

@@ -10,11 +10,12 @@ from datetime import date
 
 import numpy as np
 import polars as pl
+
 from solarlake.quality.flags import sequences
 from solarlake.quality.flags.limits import Limits
 from solarlake.warehouse.arrays import Mask
 from solarlake.warehouse.ingest.rows import Rows
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.settings import Exclusion
 from solarlake.warehouse.store.flag_bits import Flags
 

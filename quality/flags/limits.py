@@ -5,6 +5,7 @@ interval's mean cosine of the zenith angle. Days and longer are held under the e
 """
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.ingest.rows import Rows
 

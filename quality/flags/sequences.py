@@ -1,6 +1,7 @@
 """Tests on runs of consecutive values. `follows` says whether a row comes straight after the one before it."""
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Integers, Mask, ranges, spans
 
 #: Below this a sensor is in the dark, where constant values are normal. W/m².

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
+
 from solarlake.quality.flags.limits import Limits
 from solarlake.warehouse.arrays import Mask
 from solarlake.warehouse.frames import conform

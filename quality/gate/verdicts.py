@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
-from solarlake.quality.suites.validation import Rule, failing_rows, results
+
+from solarlake.quality.gate.rules import failing_rows, results, rules
 from solarlake.warehouse.ingest.batches import BATCH, verdict_key
-from solarlake.warehouse.settings import Gate
 from solarlake.warehouse.store.store import Store
 
 #: Each variable's clearness on an ordinary fair day, and how far its dullest and brightest credible
@@ -25,16 +25,6 @@ _SLIPS = {
     1000 / 3.6: ("MJ/m² stated as Wh/m²", "Wh/m² stated as MJ/m²"),
     1000.0: ("kW or kWh stated as W or Wh", "W or Wh stated as kW or kWh"),
 }
-
-
-def rules(gate: Gate) -> list[Rule]:
-    return [
-        Rule("unit_not_too_small", "dullness", low=gate.min_clearness),
-        Rule("unit_not_too_large", "brightness", high=gate.max_clearness),
-        Rule("dark_at_night", "night_share", high=gate.max_night_share),
-        Rule("mostly_possible", "impossible_share", high=gate.max_impossible_share),
-        Rule("no_conflicts", "conflicts", high=gate.max_conflicts),
-    ]
 
 
 def judge(store: Store, source: str) -> None:

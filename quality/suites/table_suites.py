@@ -1,94 +1,133 @@
-"""Expectations on derived tables. If one fails, the catalogue stays as it was.
+"""A suite for each derived table, made from its declaration. If one fails, the catalogue stays as it was.
 
-The defaults are physical bounds, which no input that passed its flags should be able to break.
+Great Expectations works on pandas, in memory, so it is given a table's worst rows: the smallest and largest of each
+column, any null, and any repeated key. The table passes exactly when those do.
 """
 
-from collections.abc import Collection
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 import polars.selectors as cs
-from solarlake.quality.suites.validation import RESULTS, Rule, failing_rows, results
-from solarlake.warehouse.derive.engine import describe
+
+from solarlake.quality.suites.validation import EXPECTATIONS, Expectation, validate
+from solarlake.warehouse.declarations import Column, Declaration
 from solarlake.warehouse.errors import SolarlakeError
-from solarlake.warehouse.series import SOURCES
+from solarlake.warehouse.providers import SOURCES
 from solarlake.warehouse.settings import Gate
 from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.store import Store
 
-ENTRY = describe(
-    "expectations",
-    """One row per Great Expectations rule, with its latest result.
 
-    suite: A source, for the gate on its batches; or a derived table.
-    rule: The rule's name.
-    expects: The rule, with its threshold.
-    checked: How many it was checked on: series and variables at the gate, stations on a table.
-    failed: How many of them failed.
-    """,
-)
-_STREAM = ["source", "product"]
+@dataclass(frozen=True, eq=False)
+class Rule:
+    name: str
+    expects: str  # in words
+    expectation: Expectation
+    worst_rows: pl.Expr  # their positions
+    broken: pl.Expr  # true in each row that breaks it, for the message
+    setting: str | None = None  # under [gate], if one gives its bound
 
 
 @dataclass(frozen=True)
-class _Checked:
-    keys: list[str]  # beside the station
-    largest: str
-    limit: str  # its setting
+class Failure:
+    rule: Rule
+    rows: int
+    example: str  # the first of the key's values in one of them, which mostly is a station
 
 
-CHECKED = {
-    "daily": _Checked([*_STREAM, "date"], "ghi_kwh_m2", "max_daily_ghi_kwh_m2"),
-    "monthly": _Checked([*_STREAM, "year", "month"], "ghi_kwh_m2_day", "max_daily_ghi_kwh_m2"),
-    "monthly_normals": _Checked([*_STREAM, "month"], "ghi_kwh_m2_day", "max_daily_ghi_kwh_m2"),
-    "annual_dni": _Checked([*_STREAM, "method"], "dni_kwh_m2", "max_annual_dni_kwh_m2"),
-}
+def rules(table: Declaration, gate: Gate) -> list[Rule]:
+    """One for the key, and one for each column's nulls, lower bound, upper bound and ceiling."""
+    repeated = pl.struct(table.key).hash().is_duplicated()
+    unique: Expectation = ("ExpectCompoundColumnsToBeUnique", {"column_list": table.key})
+    if len(table.key) == 1:
+        unique = ("ExpectColumnValuesToBeUnique", {"column": table.key[0]})
+    words = f"there is one row for each {', '.join(table.key)}"
+    found = [Rule("one_row_each", words, unique, repeated.arg_true(), repeated)]
+    return found + [rule for column in table.columns for rule in _column_rules(column, gate)]
 
 
-def _rules(checked: _Checked, gate: Gate) -> list[Rule]:
-    return [
-        Rule("one_row_each", "repeated_rows", high=0),
-        Rule("none_negative", "smallest", low=0),
-        Rule("within_bounds", checked.largest, high=getattr(gate, checked.limit)),
-    ]
+def _column_rules(column: Column, gate: Gate) -> Iterator[Rule]:
+    name, value = column.name, pl.col(column.name)
+    if not column.may_be_null:
+        whole = ("ExpectColumnProportionOfNonNullValuesToBeBetween", {"column": name, "min_value": 1})
+        yield Rule(
+            f"{name}_present", f"{name} is never null", whole, value.is_null().arg_true().head(1), value.is_null()
+        )
+    if (low := column.low) is not None:
+        least = ("ExpectColumnMinToBeBetween", {"column": name, "min_value": low})
+        yield Rule(f"{name}_min", f"{name} is at least {low:g}", least, value.arg_min(), value < low)
+    if column.high is not None:
+        setting = column.high if isinstance(column.high, str) else None
+        high = getattr(gate, setting) if setting else column.high
+        most = ("ExpectColumnMaxToBeBetween", {"column": name, "max_value": high})
+        yield Rule(f"{name}_max", f"{name} is at most {high:g}", most, value.arg_max(), value > high, setting)
+    if column.ceiling:
+        other, slack = column.ceiling
+        excess = pl.col(f"{name}_excess")
+        under = ("ExpectColumnMaxToBeBetween", {"column": f"{name}_excess", "max_value": slack})
+        words = f"{name} is at most {other}" + f" + {slack:g}" * bool(slack)
+        yield Rule(f"{name}_ceiling", words, under, excess.arg_max(), excess > slack)
 
 
-def _key(store: Store, name: str) -> str:
-    return key_of(store.table(name).key, store.settings.gate)
+def _parts(store: Store, table: Declaration) -> Iterator[pl.DataFrame]:
+    """A station's rows all lie in one part, so parts can be searched one at a time. NaN fails any lower bound."""
+    excesses = {f"{c.name}_excess": pl.col(c.name) - pl.col(c.ceiling[0]) for c in table.columns if c.ceiling}
+    for file in store.files(table.name):
+        yield pl.read_parquet(file, glob=False).with_columns(cs.float().fill_nan(-math.inf)).with_columns(**excesses)
 
 
-def check_table(store: Store, name: str) -> pl.DataFrame:
-    """The suite's results, each with an `example`: a station that fails it."""
-    if not store.is_current(f"_results_{name}", _key(store, name)):
-        checked, amounts = CHECKED[name], cs.matches("_kwh_m2")
-        # A station's rows all lie in one part, so parts can be profiled one at a time.
-        profile = pl.concat(
-            pl.read_parquet(part, glob=False)
-            .group_by("station_id")
-            .agg(
-                pl.col(checked.largest).nan_max().fill_null(0),
-                repeated_rows=pl.len() - pl.struct(checked.keys).hash().n_unique(),
-                smallest=pl.min_horizontal(amounts.nan_min()).fill_null(0),
-            )
-            for part in store.files(name)
-        ).sort("station_id")
-        rules = _rules(checked, store.settings.gate)
-        failing = failing_rows(name, profile, rules)
-        examples = [profile["station_id"][rows[0]] if rows else None for rows in failing.values()]
-        found = results(name, rules, profile.height, failing).with_columns(example=pl.Series(examples, dtype=pl.String))
-        store.put(f"_results_{name}", _key(store, name), found)
-    return store.read(f"_results_{name}")
+def _mark(table: Declaration) -> str:
+    return f"passed {table.name}"
 
 
-def require_passed(store: Store, names: Collection[str]) -> None:
+def check_table(store: Store, table: Declaration) -> list[Failure]:
+    """Run the table's suite, unless it has already passed as it now is."""
+    key = key_of(store.table(table.name).key, store.settings.gate)
+    if store.manifest.marks.get(_mark(table)) == key:
+        return []
+    failures = []
+    if store.table(table.name).rows:
+        suite = rules(table, store.settings.gate)
+        wanted = [pl.int_range(1), *(rule.worst_rows for rule in suite)]  # the first row too, so as never to have none
+        positions = pl.concat(each.cast(pl.UInt32) for each in wanted).drop_nulls().unique()
+        worst = pl.concat(part[part.select(positions).to_series()] for part in _parts(store, table))
+        # A column with no values breaks no range, but Great Expectations would fail it for having no extremes.
+        empty = {column.name for column in worst if column.null_count() == worst.height}
+        suite = [r for r in suite if r.name.endswith("_present") or r.expectation[1].get("column") not in empty]
+        outcomes = validate(table.name, worst, [rule.expectation for rule in suite], "BASIC")
+        failures = [
+            _failure(store, table, rule) for rule, each in zip(suite, outcomes, strict=True) if not each.success
+        ]
+    if not failures:
+        store.manifest.marks[_mark(table)] = key
+    return failures
+
+
+def _failure(store: Store, table: Declaration, rule: Rule) -> Failure:
+    owners = pl.concat(part.filter(rule.broken)[table.key[0]] for part in _parts(store, table))
+    return Failure(rule, len(owners), str(owners.min()))
+
+
+def require_passed(store: Store, tables: Sequence[Declaration]) -> None:
     """Raise unless these tables, as they now are, pass. Then bring the table `expectations` up to date."""
-    for name in names:
-        for failure in check_table(store, name).filter(pl.col("failed") > 0).iter_rows(named=True):
+    for table in tables:
+        for failure in check_table(store, table):
+            setting = f", or change {failure.rule.setting} under [gate] in solarlake.toml" * bool(failure.rule.setting)
             raise SolarlakeError(
-                f"Table {name} fails the check that {failure['expects']}, at {failure['failed']} stations such as "
-                f"{failure['example']}. The last good catalogue stays in place. Forget or exclude that station's "
-                f"data, or change {CHECKED[name].limit} under [gate] in solarlake.toml."
+                f"Table {table.name} fails the check that {failure.rule.expects}, in {failure.rows} rows, at stations "
+                f"such as {failure.example}. The last good catalogue stays in place. "
+                f"Forget or exclude that station's data{setting}."
             )
-    suites = [f"_results_{suite}" for suite in (*SOURCES, *names) if f"_results_{suite}" in store.manifest.tables]
-    frame = pl.concat([pl.DataFrame(schema=RESULTS), *(store.read(suite).select(list(RESULTS)) for suite in suites)])
-    store.put("expectations", key_of(store.keys(suites)), frame)
+    of_gate = [name for source in SOURCES if (name := f"_results_{source}") in store.manifest.tables]
+    key = key_of(store.keys(of_gate), [store.manifest.marks[_mark(table)] for table in tables])
+    if not store.is_current(EXPECTATIONS.name, key):
+        rows = [
+            (table.name, rule.name, rule.expects, store.table(table.name).rows, 0)
+            for table in tables
+            for rule in rules(table, store.settings.gate)
+        ]
+        of_tables = pl.DataFrame(rows, schema=EXPECTATIONS.schema, orient="row")
+        upstream = store.keys(table.name for table in tables)
+        store.put(EXPECTATIONS.name, key, pl.concat([*map(store.read, of_gate), of_tables]), upstream)

@@ -1,32 +1,29 @@
-"""Runs Great Expectations on a frame, and says which rows fail which rule."""
+"""Runs a Great Expectations suite on a frame. The library takes seconds to import, so that is left until here."""
 
-import math
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 import polars as pl
 
+from solarlake.warehouse.declarations import declare
 
-@dataclass(frozen=True)
-class Rule:
-    """`column` must have a value within the bounds in every row."""
+EXPECTATIONS = declare(
+    "expectations",
+    """One row per Great Expectations rule, with its latest result.
 
-    name: str
-    column: str
-    low: float | None = None
-    high: float | None = None
-
-    def __str__(self) -> str:
-        bounds = [f"at {word} {v:g}" for word, v in (("least", self.low), ("most", self.high)) if v is not None]
-        return f"{self.column} is {' and '.join(bounds)}"
-
-
-RESULTS = {"suite": pl.String(), "rule": pl.String(), "expects": pl.String()} | dict.fromkeys(
-    ("checked", "failed"), pl.Int64()
+    Columns:
+    suite (VARCHAR, key): A source, for the gate on its batches; or a derived table.
+    rule (VARCHAR, key): The rule's name.
+    expects (VARCHAR): The rule, with its threshold.
+    checked (BIGINT): How many it was checked on: series and variables at the gate, rows in a table.
+    failed (BIGINT): How many of them failed.
+    """,
 )
+
+#: The name of one of Great Expectations' classes, and its arguments.
+Expectation = tuple[str, Mapping[str, Any]]
 
 
 @cache
@@ -45,33 +42,16 @@ def _batch_definition() -> Any:
     return asset.add_batch_definition_whole_dataframe("whole")
 
 
-def failing_rows(suite: str, frame: pl.DataFrame, rules: Sequence[Rule]) -> dict[str, list[int]]:
-    """The positions of the rows that fail each rule. A missing value fails, and a crash is an error."""
-    failing: dict[str, set[int]] = {rule.name: set() for rule in rules}
-    if frame.height:
-        definition = _batch_definition()
-        from great_expectations import ExpectationSuite
-        from great_expectations.expectations import ExpectColumnValuesToBeBetween as Between
+def validate(suite: str, frame: pl.DataFrame, expectations: Sequence[Expectation], result_format: str) -> list[Any]:
+    """Great Expectations' result for each expectation, in order. One that crashes is an error, not a failure."""
+    definition = _batch_definition()
+    from great_expectations import ExpectationSuite
+    from great_expectations import expectations as classes
 
-        expectations: list[Any] = [Between(column=r.name, min_value=r.low, max_value=r.high) for r in rules]
-        # Great Expectations lets a null pass a range, so a missing value is put outside it.
-        columns = frame.select(
-            pl.col(rule.column)
-            .cast(pl.Float64)
-            .fill_nan(None)
-            .fill_null(-math.inf if rule.high is None else math.inf)
-            .alias(rule.name)
-            for rule in rules
-        )
-        batch = definition.get_batch({"dataframe": columns.to_pandas()})
-        validation = batch.validate(ExpectationSuite(suite, expectations), result_format="COMPLETE")
-        for result in validation.results:
-            if "unexpected_count" not in result.result:
-                raise RuntimeError(f"An expectation of suite {suite} crashed: {result.exception_info}")
-            failing[result.expectation_config.kwargs["column"]].update(result.result["unexpected_index_list"])
-    return {name: sorted(rows) for name, rows in failing.items()}
-
-
-def results(suite: str, rules: Sequence[Rule], checked: int, failing: dict[str, list[int]]) -> pl.DataFrame:
-    rows = [(suite, rule.name, str(rule), checked, len(failing[rule.name])) for rule in rules]
-    return pl.DataFrame(rows, schema=RESULTS, orient="row")
+    built = [getattr(classes, name)(**arguments, meta={"n": n}) for n, (name, arguments) in enumerate(expectations)]
+    batch = definition.get_batch({"dataframe": frame.to_pandas()})
+    results = batch.validate(ExpectationSuite(suite, built), result_format=result_format).results
+    for result in results:
+        if not result.success and result.exception_info.get("raised_exception") is not False:
+            raise RuntimeError(f"An expectation of suite {suite} crashed: {result.exception_info}")
+    return sorted(results, key=lambda result: result.expectation_config.meta["n"])

@@ -25,7 +25,10 @@ STUDY = [
 
 @dataclass(frozen=True)
 class Batch:
-    """A row of the table `batches`."""
+    """What became of one station in one file: a row of the table `batches`.
+
+    `status` is published, blocked, waiting or rejected. `message` says why, and how to mend it.
+    """
 
     path: str
     station_id: str | None
@@ -35,15 +38,22 @@ class Batch:
 
 @dataclass(frozen=True)
 class RunReport:
-    """`batches` are those of the files given and of the inbox, and any other whose status changed."""
+    """What a run did.
+
+    Attributes:
+        changed: False if nothing was new, so that nothing was done.
+        batches: Those of the files given and of the inbox, and any other whose status changed.
+        broken_models: The files in the home's `models/` that give no table, each with the status `broken`.
+    """
 
     changed: bool
     batches: tuple[Batch, ...]
+    broken_models: tuple[Batch, ...] = ()
 
     @property
     def problems(self) -> tuple[Batch, ...]:
-        """The batches that are rejected, blocked or waiting."""
-        return tuple(batch for batch in self.batches if batch.status != "published")
+        """The batches that are rejected, blocked or waiting, and the broken models. With any, a command exits 3."""
+        return (*self.broken_models, *(batch for batch in self.batches if batch.status != "published"))
 
 
 def run(
@@ -51,7 +61,17 @@ def run(
 ) -> RunReport:
     """Take in the files and folders at `paths` and the inbox; check, derive and draw what changed.
 
-    With `until`, stop at that asset. The catalogue then has only the tables that are up to date.
+    Args:
+        paths: Files and folders. Folders are searched at every depth. Nothing there is changed.
+        until: An asset to stop at, such as `monthly`. The catalogue then has only the tables that are up to date.
+        home: The home; else `SOLARLAKE_HOME`; else `./solarlake-home`.
+
+    Returns:
+        What became of each file. One that cannot be used is among its `problems`, and raises nothing.
+
+    Raises:
+        SolarlakeError: The settings are wrong, a path does not exist, another process is writing to the home,
+            or a derived table fails its checks.
     """
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     with writing(Home.find(home)) as store:
@@ -60,7 +80,11 @@ def run(
 
 
 def forget(file: PathLike, *, home: PathLike | None = None) -> RunReport:
-    """Withdraw a file, named by its path, name or hash. Values that it had replaced come back."""
+    """Withdraw a file, named by its path, name or hash. Values that it had replaced come back.
+
+    Its content stays kept, and naming it in `run` brings it back. `home` and the result are as in `run`.
+    Raises SolarlakeError if no held file, or more than one, answers to `file`.
+    """
     with writing(Home.find(home)) as store:
         _ = store.settings
         intake.forget(store, os.fspath(file))
@@ -68,7 +92,17 @@ def forget(file: PathLike, *, home: PathLike | None = None) -> RunReport:
 
 
 def release(file: PathLike, *, reason: str, station_id: str | None = None, home: PathLike | None = None) -> RunReport:
-    """Publish a file's blocked batches, or one station's, though they fail the gate. Their flags still apply."""
+    """Publish a file's blocked batches, or one station's, though they fail the gate. Their flags still apply.
+
+    Args:
+        file: A held file's path, name or hash.
+        reason: Why the gate is wrong here. It is kept in the journal, and shown in `batches`.
+        station_id: Release only this station's batch.
+        home: As in `run`, as is the result.
+
+    Raises:
+        SolarlakeError: There is no reason, no such file, or no blocked batch in it.
+    """
     with writing(Home.find(home)) as store:
         _ = store.settings
         intake.release(store, os.fspath(file), station_id, reason)
@@ -76,20 +110,24 @@ def release(file: PathLike, *, reason: str, station_id: str | None = None, home:
 
 
 def query(sql: str, parameters: Sequence[object] = (), *, home: PathLike | None = None) -> pl.DataFrame:
-    """The result of one read-only statement. `parameters` fill its `?` marks."""
+    """Run one read-only statement of DuckDB's SQL on the home's catalogue, and return its rows.
+
+    `parameters` fill its `?` marks. Times are in UTC. `home` is as in `run`.
+    Raises SolarlakeError if the statement is wrong, would write, or the home has had no run yet.
+    """
     from solarlake.warehouse.store.catalogue import select
 
     return select(Home.find(home), sql, parameters)
 
 
-def rebuild(home: PathLike | None) -> None:
+def rebuild(home: PathLike | None) -> RunReport:
     """Forget every table, and derive them all again. The old catalogue serves until the new one is whole."""
     with writing(Home.find(home)) as store:
         _ = store.settings
         store.manifest.tables, store.manifest.marks = {}, {}
         store.commit()
         shutil.rmtree(store.home.site / "data", ignore_errors=True)
-        refresh(store, set())
+        return refresh(store, set())
 
 
 def refresh(store: Store, offered: set[str], until: str | None = None) -> RunReport:
@@ -111,13 +149,26 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
     unkept = pl.col("sha256").is_null() & any(each.startswith(UNKEPT) for each in offered)
     earlier = same.filter(~(pl.col("sha256").is_in(offered).fill_null(False) | unkept))
     concerned = after.join(earlier, on="row", how="anti", maintain_order="left")
-    return RunReport(changed, tuple(Batch(*row) for row in concerned.select(f.name for f in fields(Batch)).rows()))
+    batches = tuple(Batch(*row) for row in concerned.select(f.name for f in fields(Batch)).rows())
+    return RunReport(changed, batches, broken_models(store))
+
+
+def broken_models(store: Store) -> tuple[Batch, ...]:
+    """The files in `models/` that give no table, each with its line and cause."""
+    if not store.home.model_files():
+        return ()
+    from solarlake.assets.tables import analyst_files
+    from solarlake.warehouse.derive.analyst_tables import broken_files
+
+    broken = broken_files(store, analyst_files(store.home))
+    return tuple(Batch(each.file, None, "broken", f"Line {each.line}: {each.cause}") for each in broken)
 
 
 def _state(store: Store) -> str:
+    """A key of everything that a run depends on or makes."""
     manifest = store.manifest
     marks = {name: key for name, key in manifest.marks.items() if name != "run"}
-    inputs = len(manifest.journal), store.settings, home_maps.stamp(store)
+    inputs = len(manifest.journal), store.settings, home_maps.stamp(store), store.home.models_stamp()
     return key_of(inputs, str(store.home.root), store.keys(manifest.tables), marks)
 
 

@@ -13,8 +13,8 @@ from solarlake.api.arguments import TRACKINGS, albedo_of, daily_means, one_of, w
 from solarlake.api.homes import PathLike, query
 from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.errors import Refused, SolarlakeError, WrongCall
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.readers.surroundings import read_horizon, read_obstacles
-from solarlake.warehouse.series import GROUND
 from solarlake.warehouse.solar import planes
 from solarlake.warehouse.solar.shade import Surroundings, receiver_points
 from solarlake.warehouse.terrain.home_maps import require_extra

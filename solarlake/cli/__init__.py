@@ -16,7 +16,7 @@ from solarlake.warehouse.errors import SolarlakeError, WrongCall
 
 app = typer.Typer(
     help="A warehouse for solar irradiance: drop in files, get checked series, annual DNI and dashboards.",
-    epilog="Exit status: 0 done; 1 failed; 2 wrong call; 3 some input was rejected, blocked or is waiting.",
+    epilog="Exit status: 0 done; 1 failed; 2 wrong call; 3 some input is rejected, blocked, waiting or broken.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from solarlake.cli.options import HomeOption
+from solarlake.cli.options import INCOMPLETE, HomeOption
 from solarlake.warehouse.errors import WrongCall
+from solarlake.warehouse.providers import FETCHABLE
 
 app = typer.Typer()
 Day = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")]
@@ -34,7 +35,7 @@ def serve(
 
 @app.command()
 def fetch(
-    sources: Annotated[list[str] | None, typer.Argument(help="aemet, siar, nasa-power, pvgis or cams.")] = None,
+    sources: Annotated[list[str] | None, typer.Argument(help=f"Any of {', '.join(FETCHABLE)}.")] = None,
     station: Annotated[list[str] | None, typer.Option(help="A station's id. May be repeated.")] = None,
     data: Annotated[list[str] | None, typer.Option(help="daily, monthly, hourly, half-hourly or radiation.")] = None,
     start: Day = None,
@@ -49,8 +50,8 @@ def fetch(
     from solarlake.warehouse.store.home import Home
 
     found = Home.find(home)
-    if unknown := set(sources or []) - download.PROVIDERS.keys():
-        raise WrongCall(f"Cannot fetch from {min(unknown)!r}. Use {', '.join(download.PROVIDERS)}.")
+    if unknown := set(sources or []) - set(FETCHABLE):
+        raise WrongCall(f"Cannot fetch from {min(unknown)!r}. Use {', '.join(FETCHABLE)}.")
     blocks = [each for each in load_settings(found.settings).fetch if not sources or each.source in sources]
     blocks += [Fetch.model_validate({"source": name}) for name in set(sources or []) - {each.source for each in blocks}]
     if not blocks:
@@ -87,8 +88,12 @@ def verify(home: HomeOption = None) -> None:
 def rebuild(home: HomeOption = None) -> None:
     """Derive everything again from the kept inputs, the journal and the settings."""
     from solarlake.api import homes
+    from solarlake.cli import output
     from solarlake.warehouse.progress import showing
 
     with showing():
-        homes.rebuild(home)
+        report = homes.rebuild(home)
+    for line in output.batch_lines(report.broken_models):
+        output.say(line)
     print("Rebuilt.")
+    raise typer.Exit(INCOMPLETE if report.broken_models else 0)

@@ -44,7 +44,7 @@ def _cell(value: object) -> str:
     return "" if value is None else printable(str(value))
 
 
-def batch_lines(batches: Sequence[Batch], most: int) -> list[str]:
+def batch_lines(batches: Sequence[Batch], most: int = _MESSAGES_SHOWN) -> list[str]:
     """A line for each message. A file's waiting stations share one."""
     lines = []
     for (path, status, _), group in groupby(batches, lambda b: (b.path, b.status, b.status == "waiting" or b.message)):
@@ -60,7 +60,7 @@ def batch_lines(batches: Sequence[Batch], most: int) -> list[str]:
 
 def print_report(report: RunReport) -> None:
     notes = [batch for batch in report.batches if batch.message and batch.status == "published"]
-    for line in batch_lines([*report.problems, *(notes if report.changed else [])], _MESSAGES_SHOWN):
+    for line in batch_lines([*report.problems, *(notes if report.changed else [])]):
         say(line)
     counts = pl.Series([batch.status for batch in report.batches], dtype=pl.String).value_counts(sort=True)
     summary = ", ".join(f"{count} {status}" for status, count in counts.rows())

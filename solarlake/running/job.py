@@ -1,19 +1,13 @@
 """Runs the job in this process, and records the run in the home's Dagster instance."""
 
-from functools import cache
-
 import dagster as dg
 
 from solarlake.assets import automation, serve
-from solarlake.definitions import defs
-from solarlake.running.instance import buffered_history, prepare_instance
+from solarlake.assets.definitions import build_definitions
+from solarlake.assets.tables import analyst_files
+from solarlake.running.instance import buffered_history, open_instance
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
 from solarlake.warehouse.store.store import Store
-
-
-@cache
-def _job() -> dg.JobDefinition:
-    return defs.resolve_job_def(automation.refresh.name)
 
 
 def run_job(store: Store, until: str | None = None) -> None:
@@ -21,25 +15,32 @@ def run_job(store: Store, until: str | None = None) -> None:
 
     With `until`, only that asset and those before it are run, and the catalogue gets the tables that are current.
     """
-    home, job = store.home, _job()
-    if until is not None:
-        keys = {key.to_user_string() for key in job.asset_layer.executable_asset_keys}
-        choices = sorted(key for key in keys if not key.startswith(("internal/", "staged_", "inputs")))
-        if until not in choices:
-            raise WrongCall(f"Cannot run until {until!r}. Use one of {', '.join(choices)}.")
-        selection = dg.AssetSelection.assets(until).upstream() - dg.AssetSelection.assets(automation.downloads)
-        job = job.get_subset(asset_selection=selection.resolve(defs.resolve_asset_graph()))
-    prepare_instance(home)
+    definitions = build_definitions(tuple(analyst_files(store.home).tables))
+    selection = None if until is None else _with_upstream(definitions, until)
     config = {
-        "resources": {"store_resource": {"config": {"home": str(home.root)}}},
+        "resources": {"store_resource": {"config": {"home": str(store.home.root)}}},
         "ops": {"inputs": {"config": {"scan": False}}},
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
-    with dg.DagsterInstance.from_config(str(home.dagster)) as instance, buffered_history():
+    job = definitions.resolve_job_def(automation.refresh.name)
+    with open_instance(store.home) as instance, buffered_history():
         try:
-            job.execute_in_process(run_config=config, instance=instance)
+            job.execute_in_process(run_config=config, instance=instance, asset_selection=selection)
         except dg.DagsterExecutionInterruptedError:
             raise SolarlakeError("Interrupted. Nothing is lost: the next run goes on from here.") from None
     store.reload()
-    if until not in (None, "catalogue", "terrain", "dashboards"):
+    if selection and dg.AssetKey("catalogue") not in selection:
         serve.publish_catalogue(store, only_current=True)
+
+
+def _with_upstream(definitions: dg.Definitions, asset: str) -> list[dg.AssetKey]:
+    """An asset and all that it depends on, but for the downloads."""
+    specs = (spec for spec in definitions.resolve_all_asset_specs() if spec.key != automation.downloads.key)
+    parents = {spec.key: [parent.asset_key for parent in spec.deps] for spec in specs}
+    choices = sorted(key.path[0] for key in parents if not key.path[0].startswith(("internal", "staged_", "inputs")))
+    if asset not in choices:
+        raise WrongCall(f"Cannot run until {asset!r}. Use one of {', '.join(choices)}.")
+    found = [dg.AssetKey(asset)]
+    for key in found:
+        found += [parent for parent in parents[key] if parent in parents and parent not in found]
+    return found

@@ -16,6 +16,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import BinaryIO
 
+import httpx
+
 from solarlake.running.instance import prepare_instance
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.store.home import Home
@@ -53,7 +55,7 @@ def _free_port(port: int, option: str) -> int:
 
 
 def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str], None]) -> None:
-    """Until SIGINT, SIGTERM or SIGHUP. Port 0 is any free one."""
+    """Serve until SIGINT, SIGTERM or SIGHUP. Port 0 is any free one. `on_ready` gets the two addresses."""
     prepare_instance(home)
     home.inbox.mkdir(exist_ok=True)
     stop, log = threading.Event(), home.dagster / "service.log"
@@ -63,6 +65,7 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
     dagster_port = _free_port(dagster_port, "--dagster-port")
     command = [sys.executable, "-m", "dagster", "dev", "-m", "solarlake.definitions", "--log-level", "warning"]
     environment = os.environ | {"DAGSTER_HOME": str(home.dagster), "SOLARLAKE_HOME": str(home.root)}
+    models = home.models_stamp()
     with pages, log.open("ab") as output:
         threading.Thread(target=pages.serve_forever, daemon=True).start()
         dagster = subprocess.Popen(
@@ -81,11 +84,20 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
                     raise SolarlakeError(f"Dagster stopped by itself. See {log}.")
                 if not ready and (ready := _answers(dagster_port)):
                     on_ready(f"http://{HOST}:{pages.server_port}/", f"http://{HOST}:{dagster_port}/")
+                if ready and models != (models := home.models_stamp()):
+                    threading.Thread(target=_reload_definitions, args=[dagster_port], daemon=True).start()
                 if not ready and time.monotonic() > deadline:
                     raise SolarlakeError(f"Dagster did not start in {_START_S} s. See {log}.")
         finally:
             pages.shutdown()
             _stop(dagster)
+
+
+def _reload_definitions(port: int) -> None:
+    """Have Dagster show the analysts' tables as they now are. If this fails, runs still make them."""
+    with suppress(httpx.HTTPError):
+        query = {"query": "mutation { reloadWorkspace { __typename } }"}
+        httpx.post(f"http://{HOST}:{port}/graphql", json=query, timeout=_START_S, trust_env=False)
 
 
 def _turn_over(log: Path) -> None:

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pydantic
 import typer
-from solarlake.warehouse.settings import Settings
 
 import solarlake
 from solarlake import cli
 from solarlake.definitions import defs
+from solarlake.warehouse.settings import Settings
 
 
 def python_names():

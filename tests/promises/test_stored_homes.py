@@ -51,6 +51,8 @@ def test_every_value_and_decision_outlasts_an_upgrade(old, command, how):
     assert day(old, date(2022, 6, 3)) == pytest.approx([0.15])  # released
     assert day(old, date(2021, 3, 11)) == []  # excluded
     assert old.value("SELECT count(*) FROM observations") == 365 + 1 + 24
+    dagster_settings = (old.home / "dagster/dagster.yaml").read_text()
+    assert ("_core" in dagster_settings, "telemetry:\n  enabled: false" in dagster_settings) == (False, True)
 
 
 def test_a_file_that_it_held_can_still_be_forgotten(old):

@@ -9,7 +9,6 @@ from datetime import datetime
 
 from solarlake.warehouse.readers.recognition import read_bytes
 from solarlake.warehouse.settings import Layout
-
 from support.builders import siar_export
 
 

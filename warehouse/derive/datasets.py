@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
+
 from solarlake.warehouse.derive.engine import Inputs
 
 DATASET = ["station_id", "source", "product"]
-
-
-DATASET_SCHEMA: dict[str, pl.DataType] = dict.fromkeys(DATASET, pl.String())
 
 
 def by_dataset(inputs: Inputs, frame: pl.DataFrame) -> Iterator[tuple[dict[str, Any], dict[str, Any], pl.DataFrame]]:

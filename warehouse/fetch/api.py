@@ -1,15 +1,16 @@
-"""What a provider's module must say."""
+"""How a provider's API is described: what it offers, at what pace, and how a request is made."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 import httpx
+
 from solarlake.warehouse.fetch.client import Client, FetchError, TryAgain
 
 
 @dataclass(frozen=True)
-class Ask:
+class Request:
     """One request: a kind of data, for one station and period."""
 
     data: str
@@ -39,12 +40,14 @@ class Offer:
 
 @dataclass(frozen=True)
 class Api:
+    """A provider's web service. With `by_place` it is asked for a position, else for a station's id."""
+
     url: str
     gap_s: float  # between requests
     daily_quota: int | None
     offers: Mapping[str, Offer]  # the first is the default
-    #: Given a client, a function from an `Ask` to the file's content, or to None where there is no data.
-    connect: Callable[[Client], Callable[[Ask], bytes | None]]
+    #: Given a client, a function from a `Request` to the file's content, or to None where there is no data.
+    connect: Callable[[Client], Callable[[Request], bytes | None]]
     by_place: bool = False
 
 

@@ -8,6 +8,7 @@ from typing import TypeVar
 from urllib.parse import quote, quote_plus
 
 import httpx
+
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.parsing.archives import MAX_BYTES
 

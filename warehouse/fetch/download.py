@@ -9,24 +9,18 @@ from datetime import UTC, date, datetime, timedelta
 from functools import partial
 
 from filelock import FileLock, Timeout
+
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
-from solarlake.warehouse.fetch import ground, satellite
-from solarlake.warehouse.fetch.api import Ask
+from solarlake.warehouse.fetch.api import Api, Request
 from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp, TryAgain, retrying
 from solarlake.warehouse.progress import track
+from solarlake.warehouse.providers import PROVIDERS
 from solarlake.warehouse.readers.recognition import read_bytes
 from solarlake.warehouse.settings import Fetch
 from solarlake.warehouse.store.files import write_atomically
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import Store
 
-PROVIDERS = {
-    "aemet": ground.AEMET,
-    "siar": ground.SIAR,
-    "nasa-power": satellite.POWER,
-    "pvgis": satellite.PVGIS,
-    "cams": satellite.CAMS,
-}
 _NO_VALUES = re.compile("holds no irradiance|have no sunshine")
 
 
@@ -73,10 +67,16 @@ def fetch(home: Home, wanted: Sequence[Fetch]) -> Fetched:
     try:
         with FileLock(home.store / "fetch.lock", timeout=0):
             ledger = _Ledger(home)
-            for source in (source for source in PROVIDERS if any(each.source == source for each in wanted)):
+            # AEMET goes first: its radiation file is served for one day only.
+            for source in sorted({each.source for each in wanted}):
                 try:
                     plans = (_plan(store, each, result) for each in wanted if each.source == source)
-                    due = {name: ask for plan in plans for name, ask, settled in plan if ledger.is_due(name, settled)}
+                    due = {
+                        name: request
+                        for plan in plans
+                        for name, request, settled in plan
+                        if ledger.is_due(name, settled)
+                    }
                     _download(home, source, due, ledger, result)
                 except GiveUp as error:
                     result.errors.append(f"{source}: {error}")
@@ -87,37 +87,38 @@ def fetch(home: Home, wanted: Sequence[Fetch]) -> Fetched:
     return result
 
 
-def _plan(store: Store, wanted: Fetch, result: Fetched) -> Iterator[tuple[str, Ask, date]]:
+def _plan(store: Store, wanted: Fetch, result: Fetched) -> Iterator[tuple[str, Request, date]]:
     """Each file's name in the inbox, its request, and the day from which it is final."""
-    source, provider, now = wanted.source, PROVIDERS[wanted.source], today()
-    kinds: list[str] = [*wanted.data] or list(provider.offers)[:1]
-    if unknown := set(kinds) - provider.offers.keys():
-        raise WrongCall(f"{source} has no data {min(unknown)!r}. Use {', '.join(provider.offers)}.")
-    nowhere = Ask("", "", 0, 0, now, now)
+    source, now = wanted.source, today()
+    api: Api = PROVIDERS[source].load_api()
+    kinds: list[str] = [*wanted.data] or list(api.offers)[:1]
+    if unknown := set(kinds) - api.offers.keys():
+        raise WrongCall(f"{source} has no data {min(unknown)!r}. Use {', '.join(api.offers)}.")
+    nowhere = Request("", "", 0, 0, now, now)
     if "radiation" in kinds:  # first, since tomorrow it is gone; and on every call, since its hour is not fixed
         yield f"{source}/radiation", replace(nowhere, data="radiation"), date.max
-    if not provider.by_place:
+    if not api.by_place:
         yield f"{source}/stations.json", replace(nowhere, data="stations"), now.replace(day=1)
 
     start, end = wanted.start or date(now.year - 1, 1, 1), min(wanted.end or now, now - timedelta(days=1))
-    places = _places(store) if provider.by_place else {}
-    for kind in (kind for kind in kinds if provider.offers[kind].months):
+    places = _places(store) if api.by_place else {}
+    for kind in (kind for kind in kinds if api.offers[kind].months):
         if not wanted.stations:
             raise WrongCall(f"Name the stations to fetch from {source}: --station, or stations in [[fetch]].")
-        offer = provider.offers[kind]
+        offer = api.offers[kind]
         for station in wanted.stations:
-            if provider.by_place and station not in places:
+            if api.by_place and station not in places:
                 result.errors.append(f"{source}: station {station} has no position yet. Add it, run, and fetch again.")
                 continue
             code, (latitude, longitude) = station.removeprefix(f"{source}:"), places.get(station, (0.0, 0.0))
-            if not provider.by_place and not re.fullmatch(r"[A-Za-z0-9]+", code):
+            if not api.by_place and not re.fullmatch(r"[A-Za-z0-9]+", code):
                 raise WrongCall(f"{station!r} is not a station of {source}. Give one such as siar:J17 or aemet:3129.")
-            label = f"{latitude:.4f}_{longitude:.4f}" if provider.by_place else code
+            label = f"{latitude:.4f}_{longitude:.4f}" if api.by_place else code
             for first, closing_day in offer.periods(start, end):
                 last = min(closing_day, wanted.end or closing_day)
-                ask = Ask(kind, code, round(latitude, 4), round(longitude, 4), first, min(last, end))
+                request = Request(kind, code, round(latitude, 4), round(longitude, 4), first, min(last, end))
                 name = f"{source}/{kind}_{label}_{first}_{last}.{offer.suffix}"
-                yield name, ask, last + timedelta(days=offer.revised_days)
+                yield name, request, last + timedelta(days=offer.revised_days)
 
 
 def _places(store: Store) -> dict[str, tuple[float, float]]:
@@ -133,17 +134,15 @@ def _places(store: Store) -> dict[str, tuple[float, float]]:
     return places
 
 
-def _download(home: Home, source: str, due: dict[str, Ask], ledger: _Ledger, result: Fetched) -> None:
+def _download(home: Home, source: str, due: dict[str, Request], ledger: _Ledger, result: Fetched) -> None:
     if not due:
         return
-    provider = PROVIDERS[source]
-    with closing(
-        Client(source, provider.url, provider.gap_s, partial(ledger.count, source, provider.daily_quota))
-    ) as client:
+    api: Api = PROVIDERS[source].load_api()
+    with closing(Client(source, api.url, api.gap_s, partial(ledger.count, source, api.daily_quota))) as client:
 
-        def readable(name: str, ask: Ask) -> tuple[str, bytes] | None:
+        def readable(name: str, request: Request) -> tuple[str, bytes] | None:
             """Whatever came with HTTP 200 must be data. Anything else would sit in the inbox as a rejected file."""
-            body = get(ask)
+            body = get(request)
             if body is None:
                 return None
             # A short password such as 2021 would be found all through the data.
@@ -153,15 +152,15 @@ def _download(home: Home, source: str, due: dict[str, Ask], ledger: _Ledger, res
                 if _NO_VALUES.search(outcome.refusal or ""):
                     return None
                 raise TryAgain(f"What it sent is not data: {(outcome.refusal or '').splitlines()[0][:200]}")
-            if ask.data == "radiation":
+            if request.data == "radiation":
                 name = f"{name}_{outcome.reading.series[0].frame['start'][0]:%Y-%m-%d}.csv"
             return name, body
 
         try:
-            get = provider.connect(client)
-            for name, ask in track(due.items(), f"Fetching from {source}", len(due)):
+            get = api.connect(client)
+            for name, request in track(due.items(), f"Fetching from {source}", len(due)):
                 try:
-                    found = retrying(partial(readable, name, ask))
+                    found = retrying(partial(readable, name, request))
                 except GiveUp:
                     raise
                 except FetchError as error:
@@ -170,7 +169,7 @@ def _download(home: Home, source: str, due: dict[str, Ask], ledger: _Ledger, res
                 if found and not ((path := home.inbox / found[0]).exists() and path.read_bytes() == found[1]):
                     write_atomically(path, found[1])
                     result.files.append(found[0])
-                if ask.data != "radiation":
+                if request.data != "radiation":
                     ledger.asked[name] = str(today())
                     ledger.save()
         except FetchError as error:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from solarlake.warehouse.fetch.api import Api, Ask, Offer, json_of, require_success
+from solarlake.warehouse.fetch.api import Api, Offer, Request, json_of, require_success
 from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp, TryAgain, retrying
 
 _CLIMATE = "valores/climatologicos"
@@ -15,12 +15,12 @@ _AEMET_PATHS = {
 _SIAR_PATHS = {"daily": "Diarios", "half-hourly": "Horarios", "monthly": "Mensuales"}
 
 
-def _aemet(client: Client) -> Callable[[Ask], bytes | None]:
+def _aemet(client: Client) -> Callable[[Request], bytes | None]:
     """The first reply gives a short-lived address, which takes no key. Its errors may come as HTTP 200."""
     headers = {"api_key": client.secret("AEMET_API_KEY")}
 
-    def get(ask: Ask) -> bytes | None:
-        reply = client.get(_AEMET_PATHS[ask.data].format(**vars(ask)), headers=headers)
+    def get(request: Request) -> bytes | None:
+        reply = client.get(_AEMET_PATHS[request.data].format(**vars(request)), headers=headers)
         envelope = json_of(reply)
         state = envelope.get("estado", reply.status_code)
         if state in (401, 403) or (reply.is_success and not reply.content.strip()):
@@ -42,7 +42,7 @@ def _aemet(client: Client) -> Callable[[Ask], bytes | None]:
     return get
 
 
-def _siar(client: Client) -> Callable[[Ask], bytes | None]:
+def _siar(client: Client) -> Callable[[Request], bytes | None]:
     """A wrong login still gets something like a token, which then gets HTTP 500."""
     login = [client.secret(name) for name in ("SIAR_USER", "SIAR_PASSWORD")]
 
@@ -59,12 +59,12 @@ def _siar(client: Client) -> Callable[[Ask], bytes | None]:
     user, password = (text("cifrarCadena", cadena=each) for each in login)
     token = text("obtenerToken", Usuario=user, Password=password)
 
-    def get(ask: Ask) -> bytes | None:
-        if ask.data == "stations":
+    def get(request: Request) -> bytes | None:
+        if request.data == "stations":
             reply = client.get("Info/ESTACIONES", {"token": token})
         else:
-            period = {"Id": ask.code, "FechaInicial": str(ask.first), "FechaFinal": str(ask.last)}
-            reply = client.get(f"Datos/{_SIAR_PATHS[ask.data]}/ESTACION", {"token": token} | period)
+            period = {"Id": request.code, "FechaInicial": str(request.first), "FechaFinal": str(request.last)}
+            reply = client.get(f"Datos/{_SIAR_PATHS[request.data]}/ESTACION", {"token": token} | period)
         body = json_of(reply)
         if reply.status_code == 403:
             raise TryAgain(f"It is limiting requests ({body.get('MensajeRespuesta') or 'HTTP 403'}).", 60)

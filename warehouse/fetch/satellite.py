@@ -4,35 +4,35 @@ import re
 from collections.abc import Callable
 from urllib.parse import quote
 
-from solarlake.warehouse.fetch.api import Api, Ask, Offer, json_of, require_success
+from solarlake.warehouse.fetch.api import Api, Offer, Request, json_of, require_success
 from solarlake.warehouse.fetch.client import Client, FetchError, GiveUp
 
 
-def _power(client: Client) -> Callable[[Ask], bytes | None]:
-    def get(ask: Ask) -> bytes:
-        pattern = "%Y" if ask.data == "monthly" else "%Y%m%d"
+def _power(client: Client) -> Callable[[Request], bytes | None]:
+    def get(request: Request) -> bytes:
+        pattern = "%Y" if request.data == "monthly" else "%Y%m%d"
         params: dict[str, str | float] = {
             "parameters": "ALLSKY_SFC_SW_DWN,ALLSKY_SFC_SW_DIFF,ALLSKY_SFC_SW_DNI",
             "community": "RE",
-            "latitude": ask.latitude,
-            "longitude": ask.longitude,
-            "start": ask.first.strftime(pattern),
-            "end": ask.last.strftime(pattern),
+            "latitude": request.latitude,
+            "longitude": request.longitude,
+            "start": request.first.strftime(pattern),
+            "end": request.last.strftime(pattern),
             "format": "CSV",
-            "time-standard": "UTC" if ask.data == "hourly" else "LST",
+            "time-standard": "UTC" if request.data == "hourly" else "LST",
         }
-        reply = client.get(f"{ask.data}/point", params)
+        reply = client.get(f"{request.data}/point", params)
         require_success(reply, json_of(reply).get("messages"))
         return reply.content
 
     return get
 
 
-def _pvgis(client: Client) -> Callable[[Ask], bytes | None]:
-    def get(ask: Ask) -> bytes | None:
-        params: dict[str, str | float] = {"lat": ask.latitude, "lon": ask.longitude, "outputformat": "json"}
-        params |= {"startyear": ask.first.year, "endyear": ask.last.year}
-        if ask.data == "monthly":
+def _pvgis(client: Client) -> Callable[[Request], bytes | None]:
+    def get(request: Request) -> bytes | None:
+        params: dict[str, str | float] = {"lat": request.latitude, "lon": request.longitude, "outputformat": "json"}
+        params |= {"startyear": request.first.year, "endyear": request.last.year}
+        if request.data == "monthly":
             reply = client.get("MRcalc", params | {"horirrad": 1, "mr_dni": 1, "d2g": 1})
         else:
             reply = client.get("seriescalc", params | {"components": 1, "angle": 0, "aspect": 0})
@@ -45,17 +45,17 @@ def _pvgis(client: Client) -> Callable[[Ask], bytes | None]:
     return get
 
 
-def _cams(client: Client) -> Callable[[Ask], bytes | None]:
+def _cams(client: Client) -> Callable[[Request], bytes | None]:
     email = quote(quote(client.secret("CAMS_EMAIL"), safe=""), safe="")  # the service decodes it twice
 
-    def get(ask: Ask) -> bytes:
-        step = {"hourly": "PT01H", "daily": "P01D", "monthly": "P01M"}[ask.data]
+    def get(request: Request) -> bytes:
+        step = {"hourly": "PT01H", "daily": "P01D", "monthly": "P01M"}[request.data]
         inputs = (
-            f"latitude={ask.latitude};longitude={ask.longitude};altitude=-999;date_begin={ask.first};"
-            f"date_end={ask.last};time_ref=UT;summarization={step};username={email};verbose=false"
+            f"latitude={request.latitude};longitude={request.longitude};altitude=-999;date_begin={request.first};"
+            f"date_end={request.last};time_ref=UT;summarization={step};username={email};verbose=false"
         )
-        request = "Service=WPS&Request=Execute&Identifier=get_cams_radiation&version=1.0.0&RawDataOutput=irradiation"
-        reply = client.get(f"wps?DataInputs={inputs}&{request}")
+        service = "Service=WPS&Request=Execute&Identifier=get_cams_radiation&version=1.0.0&RawDataOutput=irradiation"
+        reply = client.get(f"wps?DataInputs={inputs}&{service}")
         if error := re.search(r"(?s)<ows:ExceptionText>(.*?)</", reply.text[:10_000]):  # also with HTTP 200
             about_account = re.search("(?i)regist|user|e-?mail|maximum|quota", error[1])
             raise (GiveUp if about_account else FetchError)(f"It refused: {error[1].strip()}")

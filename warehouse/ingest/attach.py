@@ -5,6 +5,7 @@ The result depends on what is held, not on what came first.
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.ingest.reading import scan_raw
 from solarlake.warehouse.solar.earth import positions_km
 from solarlake.warehouse.store.store import Store

@@ -1,26 +1,30 @@
 """What became of every file: the table `batches`, which decides what is published."""
 
 import polars as pl
-from solarlake.warehouse.derive.engine import describe
+
+from solarlake.warehouse.declarations import declare
 from solarlake.warehouse.errors import SolarlakeError
-from solarlake.warehouse.series import SOURCES
+from solarlake.warehouse.providers import PROVIDERS, SOURCES
 from solarlake.warehouse.store.journal import UNKEPT, Holdings
 from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.store import Store
 
-ENTRY = describe(
+BATCHES = declare(
     "batches",
     """One row per station and source in each held file. A list of stations, or a refused file, has one row.
 
-    path: Where the file was found; inside the home for the inbox, and going on into an archive.
-    format: The layout that was recognised.
-    status: published; blocked by the gate; waiting for the station's position; or rejected as unreadable.
-    message: The cause and the mend; for a published batch, notes such as its unreadable rows.
-    rows: Rows read that have a value.
-    first_date: The day of its first value, where values are dated.
-    last_date: The day of its last value, where values are dated.
-    release_reason: Why a user released the batch after the gate had blocked it.
-    ingest_order: Where files overlap, the higher one wins.
+    Columns:
+    path (VARCHAR): Where the file was found; inside the home for the inbox, and going on into an archive.
+    sha256 (null)
+    format (VARCHAR, null): The layout that was recognised.
+    station_id, source (null)
+    status (VARCHAR): published; blocked by the gate; waiting for the station's position; or rejected as unreadable.
+    message (VARCHAR, null): The cause and the mend; for a published batch, notes such as its unreadable rows.
+    rows (BIGINT, null): Rows read that have a value.
+    first_date (DATE, null): The day of its first value, where values are dated.
+    last_date (DATE, null): The day of its last value, where values are dated.
+    release_reason (VARCHAR, null): Why a user released the batch after the gate had blocked it.
+    ingest_order (BIGINT): Where files overlap, the higher one wins.
     """,
 )
 
@@ -51,14 +55,15 @@ def update_batches(store: Store) -> None:
     members = store.read("_members").join(store.read("_files"), on="file", validate="m:1")
     members = members.join(series, on=["file", "member"], how="left")
     verdicts = pl.concat(store.read(f"_verdicts_{source}") for source in SOURCES)
+    verdicts = verdicts.with_columns(has_verdict=pl.repeat(True, pl.len()))
     judged = _released(_of_stations(store).join(verdicts, on=[*BATCH, "source"], how="left"), releases)
-    status = pl.col("status")
+    status, lacks_verdict = pl.col("status"), pl.col("station_id").is_not_null() & pl.col("has_verdict").is_null()
     batches = members.join(judged.drop("sha256"), on=["file", "member"], how="left").with_columns(
         status=pl.when(pl.col("refusal").is_not_null())
         .then(pl.lit("rejected"))
         .when(~pl.col("has_position") | pl.col("is_nameless"))
         .then(pl.lit("waiting"))
-        .when(pl.col("cause").is_not_null() & pl.col("release_reason").is_null())
+        .when(lacks_verdict | (pl.col("cause").is_not_null() & pl.col("release_reason").is_null()))
         .then(pl.lit("blocked"))
         .otherwise(pl.lit("published")),
     )
@@ -71,6 +76,8 @@ def update_batches(store: Store) -> None:
         .then(_NAMELESS)
         .when(status == "waiting")
         .then(_WAITING)
+        .when(lacks_verdict)
+        .then(pl.lit("The gate gave it no verdict, so it is not published. Run `solarlake rebuild`."))
         .when(pl.col("release_reason").is_not_null())
         .then("Released, though the gate said: " + pl.col("cause"))
         .when(pl.col("station_id").is_null() & pl.col("is_grid"))
@@ -103,7 +110,9 @@ _WAITING = pl.format(
     'Station {} has no position. Add {}a table with station,name,latitude,longitude, or a [[station]] with id = "{}", '
     "latitude and longitude in solarlake.toml. The batch then goes on by itself.",
     "station_id",
-    pl.col("source").replace_strict({"siar": "SIAR's station list, ", "aemet": "AEMET's inventory, "}, default=""),
+    pl.col("source").replace_strict(
+        {name: f"{each.station_list}, " for name, each in PROVIDERS.items() if each.station_list}, default=""
+    ),
     "station_id",
 )
 

@@ -5,6 +5,7 @@ A day is never split between slices, so its sums have the same digits whichever 
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.ingest.rows import Rows

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.arrays import Floats, Integers, Mask, runs_of
 from solarlake.warehouse.ingest.rows import numbers
 from solarlake.warehouse.series import VARIABLES

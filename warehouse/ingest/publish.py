@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.ingest.batches import BATCH, update_batches
@@ -18,7 +19,8 @@ from solarlake.warehouse.ingest.merge import merged
 from solarlake.warehouse.ingest.rows import Rows
 from solarlake.warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
 from solarlake.warehouse.ingest.stations import series_with_position
-from solarlake.warehouse.series import DEVIATIONS, GROUND, VARIABLES
+from solarlake.warehouse.providers import GROUND
+from solarlake.warehouse.series import DEVIATIONS, VARIABLES
 from solarlake.warehouse.settings import Exclusion
 from solarlake.warehouse.store.flag_bits import Flags
 from solarlake.warehouse.store.keys import key_of

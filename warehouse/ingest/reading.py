@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 import polars as pl
+
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.readers.recognition import Outcome, read_file

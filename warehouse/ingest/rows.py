@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+
 from solarlake.warehouse.arrays import Floats, Integers, Mask, runs_of
 from solarlake.warehouse.series import VARIABLES
 from solarlake.warehouse.solar import sun

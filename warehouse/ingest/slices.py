@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.arrays import Floats, Integers, ranges, runs_of, spans
 from solarlake.warehouse.ingest.reading import scan_raw
 from solarlake.warehouse.ingest.rows import numbers

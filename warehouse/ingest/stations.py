@@ -1,31 +1,41 @@
 """Which stations there are, and which series belong to each."""
 
 import polars as pl
-from solarlake.warehouse.derive.engine import describe
+
+from solarlake.warehouse.declarations import declare
 from solarlake.warehouse.ingest.attach import attach, near
+from solarlake.warehouse.providers import PROVIDERS
 from solarlake.warehouse.series import PLACES, USER_TABLE
 from solarlake.warehouse.settings import Settings
 from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.store import Store
 
-ENTRY = describe(
+STATIONS = declare(
     "stations",
     """One row per station that a list, a file or the settings name, and per satellite point near none.
 
-    name: The station's name, else its id.
-    period_start: When the station began, as its list says.
-    period_end: When the station ended, as its list says.
-    under_cover: True under plastic or net. Such a station is left out of maps and comparisons.
+    Columns:
+    station_id (key)
+    name (VARCHAR): The station's name, else its id.
+    network
+    latitude, longitude, altitude_m (null)
+    period_start (DATE, null): When the station began, as its list says.
+    period_end (DATE, null): When the station ended, as its list says.
+    under_cover (BOOLEAN): True under plastic or net. Such a station is left out of maps and comparisons.
     """,
 )
-HORIZONS = describe(
+HORIZONS = declare(
     "horizons",
     """One row per station and point of its skyline, from the nearest PVGIS horizon.
 
+    Columns:
+    station_id, azimuth_deg (key)
     elevation_deg: Height of the skyline above the horizontal, degrees.
+    sha256
     """,
 )
-_NETWORKS = {"siar": "SIAR", "aemet": "AEMET"}
+#: A station's network, by the prefix of its id.
+_NETWORKS = {name: provider.label for name, provider in PROVIDERS.items() if provider.station_list}
 
 
 def build_stations(store: Store) -> None:

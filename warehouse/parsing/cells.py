@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 
 #: From this size on, it pays to parse columns of numbers while the text is being cut.

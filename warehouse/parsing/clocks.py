@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 import polars as pl
+
 from solarlake.warehouse.arrays import spans
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.series import Step

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import joined_files
 from solarlake.warehouse.parsing.cells import Cells, read_cells

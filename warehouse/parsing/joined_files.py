@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.cells import Cells
 from solarlake.warehouse.solar.units import parse_unit

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.cells import by_distinct
 

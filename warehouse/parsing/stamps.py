@@ -6,6 +6,7 @@ from datetime import datetime
 from functools import partial
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.cells import MANY_ROWS, by_distinct
 from solarlake.warehouse.settings import DateOrder

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.cells import MANY_ROWS, Cells
 from solarlake.warehouse.parsing.numerals import grouping_implies, parse_numbers, stand_as_read

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 
 MAX_LINE_BYTES = 1024**2

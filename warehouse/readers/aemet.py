@@ -3,6 +3,7 @@
 import re
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.coordinates import rows_with_position, sexagesimal
 from solarlake.warehouse.parsing.document import Document, Header, having, split

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.document import Document, having
 from solarlake.warehouse.parsing.stamps import MONTHS, from_parts

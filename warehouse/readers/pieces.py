@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.parsing.document import Document, Piece
 from solarlake.warehouse.parsing.text import to_utf8
 from solarlake.warehouse.parsing.unreadable import combined

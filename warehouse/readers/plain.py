@@ -4,15 +4,16 @@ import re
 from datetime import datetime, timedelta
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import clocks
 from solarlake.warehouse.parsing.coordinates import rows_with_position
 from solarlake.warehouse.parsing.document import Document, having
 from solarlake.warehouse.parsing.table import Table
+from solarlake.warehouse.providers import SOURCES
 from solarlake.warehouse.series import (
     HOURS,
     REFERENCE_YEAR,
-    SOURCES,
     USER_TABLE,
     Kind,
     Reading,

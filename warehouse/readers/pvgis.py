@@ -9,6 +9,7 @@ from datetime import timedelta
 from typing import Any
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.document import Document
 from solarlake.warehouse.parsing.stamps import from_parts

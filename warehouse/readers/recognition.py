@@ -1,54 +1,28 @@
-"""Finds the reader for a file by its content. A new provider is one module and one line in `READERS`."""
+"""Finds the reader for a file by its content, among those that the providers' records name."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.archives import Member, is_wrapped, unpack
 from solarlake.warehouse.parsing.document import Document
 from solarlake.warehouse.parsing.text import sheets, to_utf8
-from solarlake.warehouse.readers import aemet, loggers, nasa, networks, plain, pvgis, siar, soda
+from solarlake.warehouse.providers import PROVIDERS
+from solarlake.warehouse.readers import loggers, networks
 from solarlake.warehouse.readers.pieces import in_pieces
 from solarlake.warehouse.series import Reading, Series
 from solarlake.warehouse.settings import Layout
 
-#: Each returns None for a file that is not its own. The first to return a reading, or to refuse, decides.
-READERS: tuple[Callable[[Document], Reading | None], ...] = (
-    loggers.read_toa5,
-    networks.read_midc,
-    loggers.read_described,
-    siar.read_web_export,
-    siar.read_inforiego,
-    siar.read_api,
-    siar.read_api_stations,
-    siar.read_web_stations,
-    siar.read_inforiego_stations,
-    aemet.read_envelope,
-    aemet.read_radiation_day,
-    aemet.read_climate,
-    aemet.read_statistics,
-    aemet.read_inventory,
-    nasa.read_sse,
-    nasa.read_power_csv,
-    nasa.read_power_json,
-    pvgis.read_csv,
-    pvgis.read_json,
-    pvgis.read_epw,
-    soda.read_cams,
-    soda.read_helioclim,
-    networks.read_surfrad,
-    networks.read_bsrn,
-    networks.read_tmy3,
-    plain.read_stations,
-    plain.read_counts,
-    plain.read_series,
-)
+#: A reader returns None for a file that is not its own, and raises Refused for one of its own that is unusable.
+Reader = Callable[[Document], Reading | None]
 
 _ODD_CONTENT = (ValueError, LookupError, TypeError, AttributeError, OverflowError, pl.exceptions.PolarsError)
 _NO_DATA = re.compile("its format is not recognised|it lacks |the file is empty")
@@ -110,6 +84,7 @@ def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Out
 
 
 def _attempt(path: str, name: str, stream: BinaryIO, layout: Layout | None) -> Outcome:
+    """Read one plain file. Readers see it as `name`; its outcome is reported under `path`."""
     try:
         reading = None
         with suppress(Refused, *_ODD_CONTENT):  # the whole may read where a piece does not, or else says why
@@ -128,10 +103,23 @@ def _attempt(path: str, name: str, stream: BinaryIO, layout: Layout | None) -> O
         return Outcome(path, refusal=f"it is not laid out as its format should be ({cause}). Export it again.")
 
 
+@cache
+def _readers() -> tuple[Reader, ...]:
+    """In the order in which they are tried. A user's layout counts before any provider's format."""
+    by_layout = (loggers.read_toa5, networks.read_midc, loggers.read_described)
+    return (*by_layout, *(reader for provider in PROVIDERS.values() for reader in provider.load_readers()))
+
+
 def _read(document: Document) -> Reading:
-    reading = next((found for reader in READERS if (found := reader(document))), None)
+    """The first reader to return a reading, or to refuse, decides."""
+    reading = next((found for reader in _readers() if (found := reader(document))), None)
     if reading is None:
         raise loggers.unrecognised(document)
+    if unknown := {series.source for series in reading.series} - PROVIDERS.keys():
+        raise Refused(
+            f"its source, {min(unknown)!r}, has no record, so the gate cannot judge it. "
+            "Add one to warehouse/providers.py."
+        )
     reading.series = [_without_empty_rows(series) for series in reading.series if series.variables]
     reading.notes += document.notes
     return reading

@@ -6,6 +6,7 @@ Days are 00–24 UTC. Half-hours are labelled by their end, in UTC. A month's va
 from datetime import timedelta
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import clocks
 from solarlake.warehouse.parsing.coordinates import from_utm, rows_with_position, sexagesimal

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 import polars as pl
+
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import clocks
 from solarlake.warehouse.parsing.document import Document, having

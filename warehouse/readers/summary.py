@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TypedDict
 
 import polars as pl
+
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.series import HOURS, IRRADIANCES, VALUES, Reading, Series
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.document import Document, having

@@ -1,6 +1,7 @@
 """From a day's beam on the horizontal to its direct normal irradiation."""
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar import sun
 

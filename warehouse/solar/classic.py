@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+
 from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 
 WHOLE_HOURS = np.arange(24.0)

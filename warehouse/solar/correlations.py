@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
+
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar.sky import Sky
 

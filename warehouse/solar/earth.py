@@ -1,6 +1,7 @@
 """Distances on the Earth, taken as a sphere."""
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Integers
 
 RADIUS_KM = 6371.0

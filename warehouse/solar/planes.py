@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+
 from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.solar import classic, recommended, sun
 

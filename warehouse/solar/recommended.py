@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar import classic
 from solarlake.warehouse.solar.correlations import correlations_for

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.solar.planes import Angle
 

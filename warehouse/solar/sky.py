@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.solar.sun import SOLAR_CONSTANT_W_M2
 

@@ -1,6 +1,7 @@
 """The clear-sky spectrum: Bird and Riordan's SPCTRAL2, through pvlib, as set up by Isasi Campillo (2021)."""
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats
 
 #: α in τ(λ) = τ(500 nm) (λ / 500 nm)^−α, the aerosol's optical depth, by kind of place.

@@ -11,6 +11,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
+
 from solarlake.warehouse.arrays import Floats, Integers, ranges, runs_of
 
 SOLAR_CONSTANT_W_M2 = 1366.1  # ASTM E490, as in pvlib

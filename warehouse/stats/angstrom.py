@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.stats.local_fits import least_squares
 

@@ -1,6 +1,7 @@
 """Folds for scoring a fit on data that it did not see."""
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Integers, Mask
 
 _FOLDS = 6

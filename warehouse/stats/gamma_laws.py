@@ -6,6 +6,7 @@ The variable is Kdo, diffuse over extraterrestrial.
 from dataclasses import dataclass
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Integers
 
 KT_BAND = 0.025

@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.solar.earth import positions_km
 

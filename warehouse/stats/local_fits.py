@@ -6,6 +6,7 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats
 
 _KT_BIN = 0.05

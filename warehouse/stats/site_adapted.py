@@ -7,6 +7,7 @@ values are finer than an hour, how much Kt varies within it.
 import threading
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.solar.correlations import correlations_for
 from solarlake.warehouse.solar.sky import Sky

@@ -1,12 +1,14 @@
 """`warehouse.duckdb`: built aside and swapped in, so that analysts' connections never block a run."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 import duckdb
 import polars as pl
+
+from solarlake.warehouse.declarations import Declaration
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.store.duck import Connection, connect, frame_of, identifier, literal, literals
 from solarlake.warehouse.store.files import scratch_file, swap_in
@@ -25,46 +27,47 @@ _AS_TEXT = ("INTERVAL", "TIME WITH TIME ZONE", "BIT", "BIGNUM")
 
 @dataclass(frozen=True)
 class Entry:
-    """A public table: a stored one, or, with `view`, a query on the stored tables in `reads`."""
+    """A table of the catalogue: a copy of a stored one or, with `view`, a query on the stored tables in `reads`."""
 
-    name: str
-    description: str
-    columns: Mapping[str, str]
+    declaration: Declaration
     view: str | None = None
-    reads: Sequence[str] = ()
+    reads: tuple[str, ...] = ()
+    stored_as: str | None = None  # its name in the store, if that is not its own
+
+    @property
+    def name(self) -> str:
+        return self.declaration.name
+
+    @property
+    def stored(self) -> tuple[str, ...]:
+        """The stored tables that it shows."""
+        return self.reads if self.view else (self.stored_as or self.name,)
 
 
-def stored_tables(entries: Sequence[Entry]) -> list[str]:
-    return sorted({name for entry in entries for name in (entry.reads if entry.view else [entry.name])})
+def stored_tables(entries: Iterable[Entry]) -> list[str]:
+    return sorted({name for entry in entries for name in entry.stored})
 
 
 def build_catalogue(store: Store, entries: Sequence[Entry]) -> None:
-    """Bring the catalogue up to date."""
+    """Bring the catalogue up to date. Refuses tables that were made from different states of the store."""
     home, stored = store.home, stored_tables(entries)
     store.require_current(stored)
     key = key_of(store.keys(stored), str(home.root))
     if store.manifest.marks.get("catalogue") == key and home.catalogue.exists():
         return
-    linked: list[str] = []
+    linked = [file.name for name in stored if _is_linked(store, name) for file in store.files(name)]
     with scratch_file(home.scratch) as aside:
         with connect(home.scratch) as db:
             db.execute(f"ATTACH {literal(aside)} AS warehouse (STORAGE_VERSION 'v1.0.0'); USE warehouse")
             db.execute("CREATE SCHEMA internal")
-            for name in stored:
-                target = f"internal.{name}" if name.startswith("_") else name
-                files = store.files(name)
-                if store.table(name).rows <= MAX_COPIED_ROWS:
-                    order = "ORDER BY ALL" if len(files) > 1 and not name.startswith("_") else ""
-                    db.execute(f"CREATE TABLE {target} AS FROM read_parquet({literals(files)}) {order}")
-                else:
-                    linked += [file.name for file in files]
-                    folder = f"coalesce(getvariable('solarlake_home'), {literal(home.root)}) || '/store/parquet/'"
-                    paths = ", ".join(f"{folder} || {literal(file.name)}" for file in files)
-                    db.execute(f"CREATE VIEW {target} AS FROM read_parquet([{paths}])")
+            for name in stored_tables(entry for entry in entries if entry.view):
+                _add_table(db, store, name, f"internal.{name}", sort=False)
             for entry in entries:
                 if entry.view:
                     db.execute(f"CREATE VIEW {entry.name} AS {with_flags(entry.view)}")
-                _comment(db, entry, is_view=bool(entry.view) or store.table(entry.name).rows > MAX_COPIED_ROWS)
+                else:
+                    _add_table(db, store, entry.stored[0], identifier(entry.name), sort=True)
+                _add_comments(db, entry.declaration, is_view=bool(entry.view) or _is_linked(store, entry.stored[0]))
             db.execute("USE memory; DETACH warehouse")
         # Pin before the swap and let go after it: whichever catalogue a crash leaves has its files.
         store.manifest.pinned |= dict.fromkeys(linked)
@@ -77,11 +80,29 @@ def build_catalogue(store: Store, entries: Sequence[Entry]) -> None:
     store.sweep()
 
 
-def _comment(db: Connection, entry: Entry, is_view: bool) -> None:
-    statements = [f"COMMENT ON {'VIEW' if is_view else 'TABLE'} {entry.name} IS {literal(entry.description)}"]
+def _is_linked(store: Store, name: str) -> bool:
+    return store.table(name).rows > MAX_COPIED_ROWS
+
+
+def _add_table(db: Connection, store: Store, name: str, target: str, sort: bool) -> None:
+    """Copy a stored table into the catalogue or, if it is large, make a view on its Parquet files."""
+    files = store.files(name)
+    if _is_linked(store, name):
+        folder = f"coalesce(getvariable('solarlake_home'), {literal(store.home.root)}) || '/store/parquet/'"
+        paths = ", ".join(f"{folder} || {literal(file.name)}" for file in files)
+        db.execute(f"CREATE VIEW {target} AS FROM read_parquet([{paths}])")
+    else:
+        order = "ORDER BY ALL" if sort and len(files) > 1 else ""
+        db.execute(f"CREATE TABLE {target} AS FROM read_parquet({literals(files)}) {order}")
+
+
+def _add_comments(db: Connection, declaration: Declaration, is_view: bool) -> None:
+    table = identifier(declaration.name)
+    statements = [f"COMMENT ON {'VIEW' if is_view else 'TABLE'} {table} IS {literal(declaration.description)}"]
     statements += [
-        f'COMMENT ON COLUMN {entry.name}."{column}" IS {literal(entry.columns[column])}'
-        for column in db.table(entry.name).columns
+        f"COMMENT ON COLUMN {table}.{identifier(column.name)} IS {literal(column.meaning)}"
+        for column in declaration.columns
+        if column.meaning
     ]
     db.execute(";".join(statements))
 

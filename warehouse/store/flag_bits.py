@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+
 from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.store.duck import literal
 

@@ -1,6 +1,7 @@
 """Where things lie in a home. Nothing that is stored names the home itself, so it can be moved."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -21,6 +22,25 @@ class Home:
     @property
     def inbox(self) -> Path:
         return self.root / "inbox"
+
+    @property
+    def models(self) -> Path:
+        """The folder of the analysts' own tables."""
+        return self.root / "models"
+
+    def model_files(self) -> list[Path]:
+        """Its `.sql` files, without the hidden ones that editors leave."""
+        paths = self.models.iterdir() if self.models.is_dir() else ()
+        return sorted(path for path in paths if path.suffix.lower() == ".sql" and not path.name.startswith((".", "~")))
+
+    def models_stamp(self) -> list[tuple[str, int, int]]:
+        """Changes whenever one of those files does."""
+        stamps = []
+        for path in self.model_files():
+            with suppress(OSError):
+                status = path.stat()
+                stamps.append((path.name, status.st_size, status.st_ctime_ns))
+        return stamps
 
     @property
     def catalogue(self) -> Path:

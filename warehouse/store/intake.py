@@ -104,7 +104,7 @@ def find_held(store: Store, file: str) -> Held:
 
 def files_in(home: Home, folder: Path) -> Iterator[Path]:
     """The files under a folder, in the order of their names, leaving out litter and the home's own."""
-    own = {home.store, home.site, home.dagster, home.catalogue, home.settings, home.root / "terrain"}
+    own = {home.store, home.site, home.dagster, home.catalogue, home.settings, home.models, home.root / "terrain"}
     for parent, folders, files in os.walk(folder):
         here = Path(parent)
         inside = here.resolve() == home.root

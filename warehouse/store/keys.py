@@ -6,7 +6,6 @@ from pathlib import Path
 
 #: The installed package, or the top of a checkout: either way, it holds `warehouse`, `sql` and their siblings.
 _ROOT = Path(__file__).parents[2]
-SQL_FOLDER = _ROOT / "sql"
 
 
 @cache

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Literal
 
 from pydantic import BaseModel, ValidationError
+
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.store.files import write_atomically
 from solarlake.warehouse.store.home import Home
@@ -36,11 +37,14 @@ class Part(BaseModel, frozen=True):
 
 
 class Table(BaseModel, frozen=True):
+    """A stored table. Its key changes whenever its rows might have; so does each owner's, for that owner's rows."""
+
     key: str
     parts: list[Part]
     owner_column: str | None = None
     owner_keys: dict[str, str] = {}
     upstream: dict[str, str] = {}  # the keys of the tables that it was made from
+    code: str | None = None  # the key of the code that made it
 
     @property
     def rows(self) -> int:

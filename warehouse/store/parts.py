@@ -5,6 +5,7 @@ import io
 from collections.abc import Collection
 
 import polars as pl
+
 from solarlake.warehouse.store.files import scratch_file, swap_in
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.manifest import Part

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 from filelock import FileLock, Timeout
+
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.settings import Settings, load_settings
 from solarlake.warehouse.store.home import Home
@@ -84,7 +85,7 @@ class Store:
             )
 
     def files(self, name: str, owners: Collection[str] | None = None) -> list[Path]:
-        """The parts that hold these owners' rows. There is always one, to give the columns."""
+        """The files that hold these owners' rows. If none does, any one of the table's, to give its columns."""
         table = self.table(name)
         wanted = None if owners is None or table.owner_column is None else set(owners)
         parts = [part for part in table.parts if wanted is None or not wanted.isdisjoint(part.owners)]
@@ -103,7 +104,7 @@ class Store:
     def put(self, name: str, key: str, frame: pl.DataFrame, upstream: Mapping[str, str] = {}) -> None:
         """Replace a whole table."""
         parts = [write_part(self.home, frame, None)]
-        self.manifest.tables[name] = Table(key=key, parts=parts, upstream=dict(upstream))
+        self.manifest.tables[name] = Table(key=key, parts=parts, upstream=dict(upstream), code=key_of())
 
     def put_by_station(self, name: str, frame: pl.DataFrame, upstream: Mapping[str, str]) -> None:
         """Replace a small table, keying each station by its own rows, so that unchanged ones cause no work."""
@@ -150,7 +151,12 @@ class Store:
             owner_column=owner_column,
             owner_keys=dict(keys),
             upstream=dict(upstream),
+            code=key_of(),
         )
+
+    def drop_tables_of_other_releases(self) -> None:
+        """Call this once every table is up to date: any that other code made is one that this release does not have."""
+        self.manifest.tables = {name: table for name, table in self.manifest.tables.items() if table.code == key_of()}
 
     def sweep(self) -> None:
         """Delete Parquet files that neither the manifest nor a recent catalogue names."""

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.errors import SolarlakeError
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.solar import classic, recommended, sun
 from solarlake.warehouse.solar.earth import positions_km
 from solarlake.warehouse.solar.shade import direction

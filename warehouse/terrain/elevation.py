@@ -8,6 +8,7 @@ import numpy as np
 import pyproj
 import rasterio
 from rasterio.windows import Window
+
 from solarlake.warehouse.arrays import Floats
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
 from solarlake.warehouse.solar.earth import RADIUS_KM

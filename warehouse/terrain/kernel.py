@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 from numba import njit, prange
+
 from solarlake.warehouse.arrays import Floats
 
 DIRECTIONS = 48  # azimuths in which a cell's horizon is sought

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import rasterio
 from scipy import ndimage
+
 from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.progress import track

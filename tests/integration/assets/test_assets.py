@@ -2,9 +2,9 @@
 
 import dagster as dg
 import pytest
-from solarlake.assets.resources import HomeResource, StoreResource
 
 import solarlake
+from solarlake.assets.resources import HomeResource, StoreResource
 from solarlake.definitions import defs
 from support.builders import STATIONS, daily_table, varied
 
@@ -26,6 +26,7 @@ def test_the_public_asset_keys_stay():
     graph = defs.resolve_asset_graph()
     parents = {n.key.to_user_string(): {key.to_user_string() for key in n.parent_keys} for n in graph.asset_nodes}
     assert parents["observations"] == {f"staged_{source}" for source in SOURCES}
+    assert parents["batches"] == parents["observations"]
     assert parents["monthly"] == {"daily", "observations"}
     assert parents["dashboards"] == {"catalogue", "terrain"}
     assert parents.keys() >= {"inputs", "stations", "monthly_normals", "annual_dni", "source_errors", "source_scores"}
@@ -56,3 +57,17 @@ def test_a_blocked_batch_fails_its_check_and_reaches_no_table(lake):
         materialize(lake, ["observations"])
     with pytest.raises(solarlake.SolarlakeError, match="older than what it is made from"):
         materialize(lake, ["catalogue"])
+
+
+def test_every_public_table_is_an_asset_with_the_catalogues_columns(demo):
+    specs = {spec.key.to_user_string(): spec for spec in defs.resolve_all_asset_specs()}
+    for table in demo.query("SHOW TABLES")["name"]:
+        declared = [(each.name, each.type) for each in specs[table].metadata["dagster/column_schema"].columns]
+        assert declared == demo.rows(f"SELECT column_name, column_type FROM (DESCRIBE {table})"), table
+
+
+@pytest.mark.parametrize("asset", ["horizons", "batches", "plane_observations", "expectations"])
+def test_a_run_can_stop_at_a_table_that_shares_its_step(lake, asset):
+    solarlake.run(lake.write("stations.csv", STATIONS), until=asset, home=lake.home)
+    assert asset in lake.query("SHOW TABLES")["name"]
+    assert not (lake.home / "site").exists()

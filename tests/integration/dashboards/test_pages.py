@@ -7,8 +7,8 @@ from urllib.parse import quote
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from solarlake.dashboards.pages import PAGES
 
+from solarlake.dashboards.pages import PAGES
 from support.builders import daily_table, interval_table, varied
 from weather import intervals
 

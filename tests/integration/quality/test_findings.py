@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 import pytest
-from solarlake.warehouse.solar import sun
 
 from faults import spoil
+from solarlake.warehouse.solar import sun
 from support.builders import interval_table
 from weather import Region, intervals
 

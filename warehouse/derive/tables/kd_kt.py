@@ -5,16 +5,15 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.arrays import Floats, Mask
-from solarlake.warehouse.derive.datasets import DATASET, DATASET_SCHEMA
-from solarlake.warehouse.derive.engine import Inputs, model
+from solarlake.warehouse.derive.datasets import DATASET
+from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.derive.tables.kd_kt_points import READS, Points, points
 from solarlake.warehouse.solar.correlations import CORRELATIONS, correlations_for
 from solarlake.warehouse.stats import gamma_laws, site_adapted
 from solarlake.warehouse.stats.local_fits import FORMS, reason_not_to_fit
 
-_TEXT, _REAL, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
-_AT_SCALE = DATASET_SCHEMA | {"scale": _TEXT}
 _FEWEST_SCORED = {"hour": 50, "day": 20, "dekad": 6, "month": 3}
 #: The values of Kt at which `kd_kt_fits.curve_kd` is given.
 CURVE_KT: Floats = np.linspace(0.02, 0.9, 45, dtype=np.float64)
@@ -22,36 +21,42 @@ CURVE_KT: Floats = np.linspace(0.02, 0.9, 45, dtype=np.float64)
 Row = dict[str, Any]
 
 
-def _table(rows: Iterator[Row], schema: dict[str, pl.DataType], *order: str) -> pl.DataFrame:
-    return pl.DataFrame(list(rows), schema=schema).fill_nan(None).sort(*DATASET, *order)
+def _table(rows: Iterator[Row], inputs: Inputs, *order: str) -> pl.DataFrame:
+    """The rows with the declared columns, sorted by dataset and then by `order`."""
+    return pl.DataFrame(list(rows), schema=inputs.schema).fill_nan(None).sort(*DATASET, *order)
 
 
-@model("kd_kt_models", reads=[], scope="all")
+@python_table("kd_kt_models", scope="across_stations", reads=[])
 def kd_kt_models(inputs: Inputs) -> pl.DataFrame:
     """One row per published correlation.
 
-    kt_min: Below this Kt the model holds its end value, or a constant that its authors give.
-    kt_max: The same, above.
-    citation: Its authors.
+    Columns:
+    scale, model (key)
+    kt_min (0 to 1): Below this Kt the model holds its end value, or a constant that its authors give.
+    kt_max (0 to 1): The same, above.
+    citation (VARCHAR): Its authors.
     """
     rows = [(each.scale, each.name, *map(float, each.kt_range), each.citation) for each in CORRELATIONS]
-    return pl.DataFrame(rows, schema=["scale", "model", "kt_min", "kt_max", "citation"], orient="row")
+    return pl.DataFrame(rows, schema=inputs.schema, orient="row")
 
 
-@model("kd_kt_fits", reads=READS)
+@python_table("kd_kt_fits", scope="per_station", reads=READS)
 def kd_kt_fits(inputs: Inputs) -> pl.DataFrame:
     """One row per ground station, scale and form fitted to its own unflagged values. See also kd_kt_unfitted.
 
-    formula: The form, in the names of `terms`.
-    terms: The coefficients' names.
-    coefficients: Their values.
-    errors: Their standard errors; null for a knee or frequency, which is searched for on a grid.
-    n: Points fitted.
-    r2: Share of the variance of Kd that the curve explains, on the points that it was fitted to.
-    residual_sd: Standard deviation of Kd about the curve.
-    kt_min: Below this Kt the curve holds its end value.
-    kt_max: The same, above.
-    curve_kd: The curve at Kt = 0.02, 0.04, … 0.90.
+    Columns:
+    station_id, source, product (key)
+    scale, model (key)
+    formula (VARCHAR): The form, in the names of `terms`.
+    terms (VARCHAR[]): The coefficients' names.
+    coefficients (DOUBLE[]): Their values.
+    errors (DOUBLE[]): Their standard errors; null for a knee or frequency, which is searched for on a grid.
+    n (BIGINT, 6 or more): Points fitted.
+    r2 (null): Share of the variance of Kd that the curve explains, on the points that it was fitted to.
+    residual_sd (null, 0 or more): Standard deviation of Kd about the curve.
+    kt_min (0 or more): Below this Kt the curve holds its end value.
+    kt_max (0 or more): The same, above.
+    curve_kd (DOUBLE[]): The curve at Kt = 0.02, 0.04, … 0.90.
     """
 
     def rows() -> Iterator[Row]:
@@ -74,66 +79,66 @@ def kd_kt_fits(inputs: Inputs) -> pl.DataFrame:
                     "curve_kd": fit.kd(CURVE_KT).round(4).tolist(),
                 }
 
-    schema = _AT_SCALE | {"model": _TEXT, "formula": _TEXT, "terms": pl.List(_TEXT)}
-    schema |= {"coefficients": pl.List(_REAL), "errors": pl.List(_REAL), "n": _WHOLE}
-    schema |= dict.fromkeys(("r2", "residual_sd", "kt_min", "kt_max"), _REAL) | {"curve_kd": pl.List(_REAL)}
-    return _table(rows(), schema, "scale", "model")
+    return _table(rows(), inputs, "scale", "model")
 
 
-@model("kd_kt_unfitted", reads=READS)
+@python_table("kd_kt_unfitted", scope="per_station", reads=READS)
 def kd_kt_unfitted(inputs: Inputs) -> pl.DataFrame:
     """One row per ground station and scale that has diffuse or direct beside global, but gets no fit.
 
-    reason: Why not.
+    Columns:
+    station_id, source, product (key)
+    scale (key)
+    reason (VARCHAR): Why not.
     """
     rows = (
         each.dataset | {"scale": each.scale, "reason": reason}
         for each in points(inputs)
         if (reason := reason_not_to_fit(each.scale, each.kt))
     )
-    return _table(rows, _AT_SCALE | {"reason": _TEXT}, "scale")
+    return _table(rows, inputs, "scale")
 
 
-@model("kd_kt_counts", reads=READS)
+@python_table("kd_kt_counts", scope="per_station", reads=READS)
 def kd_kt_counts(inputs: Inputs) -> pl.DataFrame:
     """One row per ground station, scale and cell of 0.025 in Kt and Kd that holds any measured point.
 
-    kt_lower: The cell's lower edge in Kt.
-    kd_lower: Its lower edge in Kd. A Kd of 1 or more is in the last cell.
-    n: Points in the cell.
+    Columns:
+    station_id, source, product (key)
+    scale (key)
+    kt_lower (key, 0 or more): The cell's lower edge in Kt.
+    kd_lower (key, 0 to 1): Its lower edge in Kd. A Kd of 1 or more is in the last cell.
+    n (BIGINT, 1 or more): Points in the cell.
     """
-    schema = _AT_SCALE | {"kt_lower": _REAL, "kd_lower": _REAL}
+    cell = {name: kind for name, kind in inputs.schema.items() if name != "n"}
     edges = (pl.col("kt_lower", "kd_lower") * 40 + 1e-9).floor() / 40
     frames = [
         pl.DataFrame({"kt_lower": each.kt, "kd_lower": np.minimum(each.kd, 0.999)})
         .with_columns(edges, scale=pl.lit(each.scale), **{name: pl.lit(key) for name, key in each.dataset.items()})
-        .select(list(schema))
+        .select(list(cell))
         for each in points(inputs)
     ]
-    return (
-        pl.concat([pl.DataFrame(schema=schema), *frames])
-        .group_by(list(schema))
-        .agg(n=pl.len().cast(_WHOLE))
-        .sort(list(schema))
-    )
+    return pl.concat([pl.DataFrame(schema=cell), *frames]).group_by(list(cell)).agg(n=pl.len()).sort(list(cell))
 
 
-@model("kd_kt_gamma", reads=READS)
+@python_table("kd_kt_gamma", scope="per_station", reads=READS)
 def kd_kt_gamma(inputs: Inputs) -> pl.DataFrame:
     """One row per ground station, solar elevation and band of hourly Kt: the gamma law of Kdo there.
 
     Kdo is diffuse over extraterrestrial irradiance. A band needs 25 hours.
 
-    elevation_deg: The middle of 10° of solar elevation; null for all elevations together.
-    kt_lower: The lower edge of a band 0.025 wide.
-    n: Hours in the band.
-    shape: The law's shape, by maximum likelihood.
-    rate: Its rate.
-    kdo_mean: Its mean.
-    kdo_mode: Its most probable value.
-    kdo_low: The lower end of its central 80 %.
-    kdo_high: The upper end.
-    ks_p: The p-value of a Kolmogorov–Smirnov test; too high, since the law was fitted to the same hours.
+    Columns:
+    station_id, source, product (key)
+    elevation_deg (BIGINT, key, null, 0 to 90): The middle of 10° of solar elevation; null for all elevations together.
+    kt_lower (key, 0 to 1.2): The lower edge of a band 0.025 wide.
+    n (BIGINT, 25 or more): Hours in the band.
+    shape (0 or more): The law's shape, by maximum likelihood.
+    rate (0 or more): Its rate.
+    kdo_mean (0 or more): Its mean.
+    kdo_mode (0 or more): Its most probable value.
+    kdo_low (0 or more): The lower end of its central 80 %.
+    kdo_high (0 or more): The upper end.
+    ks_p (0 to 1): The p-value of a Kolmogorov–Smirnov test; too high, since the law was fitted to the same hours.
     """
 
     def rows() -> Iterator[Row]:
@@ -150,33 +155,31 @@ def kd_kt_gamma(inputs: Inputs) -> pl.DataFrame:
                     | {"ks_p": kstest(law.sample, "gamma", (law.shape, 0, 1 / law.rate), method="asymp").pvalue}
                 )
 
-    reals = ("shape", "rate", "kdo_mean", "kdo_mode", "kdo_low", "kdo_high", "ks_p")
-    schema = DATASET_SCHEMA | {"elevation_deg": _WHOLE, "kt_lower": _REAL, "n": _WHOLE} | dict.fromkeys(reals, _REAL)
-    return _table(rows(), schema, "elevation_deg", "kt_lower")
+    return _table(rows(), inputs, "elevation_deg", "kt_lower")
 
 
-@model("kd_kt_scores", reads=READS)
+@python_table("kd_kt_scores", scope="per_station", reads=READS)
 def kd_kt_scores(inputs: Inputs) -> pl.DataFrame:
     """One row per ground station, scale and model, all scored on the same unflagged points.
 
     A fitted model is scored on months that it did not see. Hours need the sun above 5° and global above 20 W/m².
 
-    fitted: True for a model fitted at this station; false for a published one.
-    rank: 1 for the smallest DNI error at this station and scale.
-    n: Points scored.
-    dni_rmse_pct: Root mean square error of DNI, in per cent of its measured mean. Where only diffuse is
-        measured, DNI is derived from it.
-    dni_mbe_pct: Mean error of DNI, likewise.
-    kd_rmse: Root mean square error of the diffuse fraction.
-    interval_coverage_pct: For local_gamma, the share of unseen hours whose diffuse fell in its 80 % interval.
+    Columns:
+    station_id, source, product (key)
+    scale, model (key)
+    fitted (BOOLEAN): True for a model fitted at this station; false for a published one.
+    rank (BIGINT, null, 1 or more): 1 for the smallest DNI error at this station and scale.
+    n (BIGINT, 3 or more): Points scored.
+    dni_rmse_pct (null, 0 or more): Root mean square error of DNI, in per cent of its measured mean. Where only diffuse
+        is measured, DNI is derived from it.
+    dni_mbe_pct (null): Mean error of DNI, likewise.
+    kd_rmse (null, 0 or more): Root mean square error of the diffuse fraction.
+    interval_coverage_pct (null, 0 to 100): For local_gamma, the share of unseen hours whose diffuse fell in its 80 %
+        interval.
     """
     rows = (row for each in points(inputs) for row in _scores(each))
-    reals = ("dni_rmse_pct", "dni_mbe_pct", "kd_rmse", "interval_coverage_pct")
-    schema = (
-        _AT_SCALE | {"model": _TEXT, "fitted": pl.Boolean(), "rank": _WHOLE, "n": _WHOLE} | dict.fromkeys(reals, _REAL)
-    )
-    rank = pl.col("dni_rmse_pct").rank("min").over(*DATASET, "scale").cast(_WHOLE)
-    return _table(rows, schema, "scale", "dni_rmse_pct", "model").with_columns(rank=rank)
+    rank = pl.col("dni_rmse_pct").rank("min").over(*DATASET, "scale")
+    return _table(rows, inputs, "scale", "dni_rmse_pct", "model").with_columns(rank=rank)
 
 
 def _scores(each: Points) -> Iterator[Row]:

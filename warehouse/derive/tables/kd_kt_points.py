@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.arrays import Floats, Integers, Mask
 from solarlake.warehouse.derive.datasets import DATASET, by_dataset
 from solarlake.warehouse.derive.engine import Inputs
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.solar.beam import normal_over_horizontal
 from solarlake.warehouse.solar.sky import Sky
 from solarlake.warehouse.stats.folds import folds_of

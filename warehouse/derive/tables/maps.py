@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from solarlake.warehouse.derive.engine import Inputs, model
+
+from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.frames import conform
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.solar import earth
 from solarlake.warehouse.stats.kriging import krige
 
@@ -18,37 +19,33 @@ _PLACE = ["latitude", "longitude", "altitude_m"]
 _REGION = pl.when(pl.col("latitude") < 32).then(pl.lit("canaries")).otherwise(pl.lit("mainland")).alias("region")
 _COAST_KM = 25.0  # a station farther than this from the grid is abroad
 _LAYERS = {"recommended": "dni", "classic": "dni", "reported": "dni", "ghi": "ghi"}
-_SCHEMA: dict[str, pl.DataType] = {
-    **dict.fromkeys(("variable", "method", "network", "region"), pl.String()),
-    **dict.fromkeys(_PLACE, pl.Float64()),
-    "on_land": pl.Boolean(),
-    **dict.fromkeys(("kwh_m2", "sd_kwh_m2", "nearest_km", "loo_rmse_pct"), pl.Float64()),
-    "stations": pl.Int64(),
-    "trend": pl.String(),
-}
 
 
-@model("map_grid", reads=["annual_dni", "stations"], scope="all")
+@python_table("map_grid", scope="across_stations", reads=["annual_dni", "stations"])
 def map_grid(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per map and point, every 0.1° over Spain, kriged from ground stations under open sky.
 
     A map needs eight stations in its region.
 
-    variable: dni or ghi.
-    method: What the stations' values are: recommended, classic or reported (measured).
-    network: The network whose stations were used, or all.
-    region: mainland (with the Balearics) or canaries. Each is kriged by itself.
-    on_land: False for the points just off the coast or the border, which only serve to draw up to it.
+    Columns:
+    variable (key): dni or ghi.
+    method (key): What the stations' values are: recommended, classic or reported (measured).
+    network (key): The network whose stations were used, or all.
+    region (VARCHAR, key): mainland (with the Balearics) or canaries. Each is kriged by itself.
+    latitude, longitude (key)
+    altitude_m
+    on_land (BOOLEAN): False for the points just off the coast or the border, which only serve to draw up to it.
     kwh_m2: Annual irradiation, kWh/m².
-    sd_kwh_m2: Its standard error as a prediction of a station's value there, without the method's own error.
-    nearest_km: Distance to the nearest station used.
+    sd_kwh_m2 (0 or more): Its standard error as a prediction of a station's value there, without the method's own
+        error.
+    nearest_km (0 or more): Distance to the nearest station used.
     loo_rmse_pct: The map's error at each station left out in turn: root mean square, in per cent of their mean.
-    stations: Stations used.
-    trend: The covariates of the trend.
+    stations (BIGINT, 8 or more): Stations used.
+    trend (VARCHAR): The covariates of the trend.
     """
     grid = pl.read_csv(GEODATA / "grid.csv").with_columns(_REGION, pl.col("altitude_m").cast(pl.Float64))
-    maps = [conform(each, _SCHEMA) for each in _maps(_stations(inputs, grid), grid)]
-    return pl.concat([pl.DataFrame(schema=_SCHEMA), *maps])
+    maps = [conform(each, inputs.schema) for each in _maps(_stations(inputs, grid), grid)]
+    return pl.concat([pl.DataFrame(schema=inputs.schema), *maps])
 
 
 def _stations(inputs: Inputs, grid: pl.DataFrame) -> pl.DataFrame:

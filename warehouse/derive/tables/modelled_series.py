@@ -2,36 +2,37 @@
 
 import numpy as np
 import polars as pl
-from solarlake.warehouse.derive.datasets import DATASET, DATASET_SCHEMA, by_dataset
-from solarlake.warehouse.derive.engine import Inputs, model
+
+from solarlake.warehouse.derive.datasets import DATASET, by_dataset
+from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.derive.tables.kd_kt_points import LOWEST_COS_ZENITH, hour_points
 from solarlake.warehouse.frames import conform
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.solar.beam import normal_over_horizontal
 from solarlake.warehouse.solar.correlations import correlations_for
 from solarlake.warehouse.solar.recommended import MODELS
 from solarlake.warehouse.solar.sky import Sky
 from solarlake.warehouse.stats import gamma_laws
 
-_REAL = pl.Float64()
 _SPREAD = ("mode", "low", "high")
-_HOURLY = DATASET_SCHEMA | {"start_utc": pl.Datetime("us"), "end_utc": pl.Datetime("us"), "date": pl.Date()}
-_HOURLY |= {"model": pl.String(), "modelled": pl.Boolean()} | dict.fromkeys(("ghi_w_m2", "dhi_w_m2", "dni_w_m2"), _REAL)
-_HOURLY |= {f"dhi_{name}_w_m2": _REAL for name in _SPREAD}
 
 
-@model("modelled_hourly", reads=["hourly", "stations"])
+@python_table("modelled_hourly", scope="per_station", reads=["hourly", "stations"])
 def modelled_hourly(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per ground station, source and hour of daylight, with its measured global split in two.
 
+    Columns:
+    station_id, source, product (key)
+    start_utc (key)
+    end_utc, date, model, modelled
     ghi_w_m2: Measured mean global horizontal irradiance, W/m².
-    dhi_w_m2: Modelled diffuse horizontal irradiance, W/m².
-    dni_w_m2: Modelled direct normal irradiance, W/m².
-    dhi_mode_w_m2: The most probable diffuse by the station's own gamma laws; null where it has none.
-    dhi_low_w_m2: The lower end of those laws' 80 % interval.
-    dhi_high_w_m2: The upper end.
+    dhi_w_m2 (null, 0 to 2220): Modelled diffuse horizontal irradiance, W/m².
+    dni_w_m2 (null, 0 to 1700): Modelled direct normal irradiance, W/m².
+    dhi_mode_w_m2 (null, 0 or more): The most probable diffuse by the station's own gamma laws; null where it has none.
+    dhi_low_w_m2 (null, 0 or more): The lower end of those laws' 80 % interval.
+    dhi_high_w_m2 (null, 0 or more): The upper end.
     """
-    frames = [pl.DataFrame(schema=_HOURLY)]
+    frames = [pl.DataFrame(schema=inputs.schema)]
     for dataset, station, hours in by_dataset(inputs, inputs.read("hourly")):
         measured = hour_points(dataset, station, hours)
         sky, ghi = measured.sky, hours["ghi_w_m2"].to_numpy()
@@ -43,17 +44,21 @@ def modelled_hourly(inputs: Inputs) -> pl.DataFrame:
             judged = np.where(sky.cos_zenith > LOWEST_COS_ZENITH, ghi, np.nan)
             columns |= {f"dhi_{name}_w_m2": judged * np.minimum(kdo[name] / sky.kt, 1.05) for name in _SPREAD}
         rows = hours.with_columns(**columns, model=pl.lit(MODELS["hour"]), modelled=True)
-        frames.append(conform(rows, _HOURLY).fill_nan(None))
+        frames.append(conform(rows, inputs.schema).fill_nan(None))
     return pl.concat(frames)
 
 
-@model("modelled_daily", reads=["daily", "modelled_hourly", "stations"])
+@python_table("modelled_daily", scope="per_station", reads=["daily", "modelled_hourly", "stations"])
 def modelled_daily(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per ground station, source and day, with its measured global split in two.
 
+    Columns:
+    station_id, source, product (key)
+    date (key)
     scale: hour where the day's hours were modelled one by one, else day.
-    ghi_kwh_m2: Measured global horizontal irradiation, kWh/m².
-    dhi_kwh_m2: Modelled diffuse horizontal irradiation, kWh/m².
+    model, modelled
+    ghi_kwh_m2 (0 to max_daily_ghi_kwh_m2): Measured global horizontal irradiation, kWh/m².
+    dhi_kwh_m2 (at most ghi_kwh_m2 + 0.01): Modelled diffuse horizontal irradiation, kWh/m².
     dni_kwh_m2: Modelled direct normal irradiation, kWh/m².
     """
     ghi = pl.col("ghi_kwh_m2")

@@ -2,14 +2,15 @@
 
 import numpy as np
 import polars as pl
+
 from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.derive.datasets import DATASET
-from solarlake.warehouse.derive.engine import Inputs, model
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.derive.engine import Inputs, python_table
+from solarlake.warehouse.providers import GROUND, PROVIDERS
 from solarlake.warehouse.solar import classic, recommended
 
 _READS = ["monthly_normals", "stations"]
-_USUAL_SENSOR = {"siar": "silicon", "aemet": "A", "station": "B"}
+_USUAL_SENSOR = {name: provider.sensor for name, provider in PROVIDERS.items()}
 #: Taken for a provider's normals that do not say how many years they stand on.
 _UNSTATED_YEARS = 5
 
@@ -32,16 +33,21 @@ def _split(normals: pl.DataFrame, days: classic.MeanDays, method: str, name: str
     return normals.with_columns(**labels, **{column: values.ravel() for column, values in columns.items()})
 
 
-@model("monthly_dni", reads=[*_READS, "_modelled_normals"])
+@python_table("monthly_dni", scope="per_station", reads=[*_READS, "_modelled_normals"])
 def monthly_dni(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per station, source, method and calendar month, with the mean day split into its parts.
 
+    Columns:
+    station_id, source, product (key)
+    method, month (key)
     scale: The step at which global was split: hour, day or month.
+    model
     ghi_kwh_m2_day: The normal of global horizontal irradiation that the method starts from, kWh/m² a day.
-    kd: Modelled diffuse fraction: diffuse over global.
+    toa_kwh_m2_day, kt
+    kd (0 to 1.001): Modelled diffuse fraction: diffuse over global.
     dhi_kwh_m2_day: Modelled diffuse horizontal irradiation, kWh/m² a day.
-    bhi_kwh_m2_day: Modelled beam on the horizontal (global less diffuse), kWh/m² a day.
-    dni_kwh_m2_day: Modelled direct normal irradiation, kWh/m² a day.
+    bhi_kwh_m2_day (-0.001 to 13.6): Modelled beam on the horizontal (global less diffuse), kWh/m² a day.
+    dni_kwh_m2_day (0 or more): Modelled direct normal irradiation, kWh/m² a day.
     """
     normals, latitude, values = full_years(inputs)
     ghi, finer = pl.col("ghi_kwh_m2_day"), pl.col("basis") == "months"
@@ -65,9 +71,20 @@ def monthly_dni(inputs: Inputs) -> pl.DataFrame:
     )
 
 
-@model("_dni_intervals", reads=[*_READS, "_modelled_normals", "monthly_dni"], settings=["station"])
+@python_table(
+    "_dni_intervals", scope="per_station", reads=[*_READS, "_modelled_normals", "monthly_dni"], settings=["station"]
+)
 def dni_intervals(inputs: Inputs) -> pl.DataFrame:
-    """One row per station, source and product: how sure its recommended annual DNI is."""
+    """One row per station, source and product: how sure its recommended annual DNI is.
+
+    Columns:
+    station_id, source, product (key)
+    uncertainty_pct (0 or more)
+    p50_kwh_m2 (0 to max_annual_dni_kwh_m2)
+    p90_kwh_m2 (0 or more)
+    p10_kwh_m2 (0 or more)
+    p90_one_year_kwh_m2 (0 or more)
+    """
     normals, latitude, ghi = full_years(inputs)
     classes = {each.id: each.sensor for each in inputs.settings.station if each.sensor}
     stated = pl.when(pl.col("source").is_in(GROUND)).then(pl.col("station_id").replace_strict(classes, default=None))
@@ -88,12 +105,15 @@ def dni_intervals(inputs: Inputs) -> pl.DataFrame:
     return each.select(DATASET).hstack(pl.DataFrame(levels).select(pl.all().round(6)))
 
 
-@model("dni_profile", reads=_READS)
+@python_table("dni_profile", scope="per_station", reads=_READS)
 def dni_profile(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per station, source, calendar month and whole solar hour of the classic method's mean day.
 
-    solar_hour: True solar time, 0 to 23.
-    dni_w_m2: Modelled direct normal irradiance at that hour, W/m².
+    Columns:
+    station_id, source, product (key)
+    method, month (key)
+    solar_hour (INTEGER, key, 0 to 23): True solar time, 0 to 23.
+    dni_w_m2 (0 or more): Modelled direct normal irradiance at that hour, W/m².
     """
     normals, latitude, ghi = full_years(inputs)
     keys = normals.select(*DATASET, pl.lit("classic").alias("method"), "month")

@@ -2,8 +2,9 @@
 
 import numpy as np
 import polars as pl
-from solarlake.warehouse.derive.datasets import DATASET, DATASET_SCHEMA
-from solarlake.warehouse.derive.engine import Inputs, model
+
+from solarlake.warehouse.derive.datasets import DATASET
+from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.solar import earth
 from solarlake.warehouse.stats.angstrom import FALLBACK, FORMS
 from solarlake.warehouse.stats.folds import folds_of
@@ -11,7 +12,6 @@ from solarlake.warehouse.store.store import Store
 
 _FEWEST_MONTHS = 12
 _REACH_KM = 150.0
-_REAL = pl.Float64()
 
 
 def _months(inputs: Inputs) -> pl.DataFrame:
@@ -25,22 +25,24 @@ def _months(inputs: Inputs) -> pl.DataFrame:
     )
 
 
-@model("sunshine_fits", reads=["monthly", "stations"])
+@python_table("sunshine_fits", scope="per_station", reads=["monthly", "stations"])
 def sunshine_fits(inputs: Inputs) -> pl.DataFrame:
     """One row per station and Ångström form, where twelve months or more have both sunshine and global.
 
     Fitted forms are scored on months that they did not see.
 
-    model: The form's name.
-    formula: The form, with s the sunshine over the length of the day.
-    coefficients: a, b and c, from all the months.
-    fitted: False where the coefficients are the published ones.
-    n: Months.
+    Columns:
+    station_id, source, product (key)
+    model (key): The form's name.
+    formula (VARCHAR): The form, with s the sunshine over the length of the day.
+    coefficients (DOUBLE[]): a, b and c, from all the months.
+    fitted (BOOLEAN): False where the coefficients are the published ones.
+    n (BIGINT, 12 or more): Months.
     rmse_pct: Root mean square error of monthly global irradiation, in per cent of its mean.
     mbe_pct: Its mean error, likewise.
-    fraction_min: The smallest s seen. A fitted form is continued below it with the slope of rietveld.
-    fraction_max: The largest.
-    rank: 1 for the smallest error at this station.
+    fraction_min (0 to 1): The smallest s seen. A fitted form is continued below it with the slope of rietveld.
+    fraction_max (0 to 1): The largest.
+    rank (BIGINT, 1 or more): 1 for the smallest error at this station.
     """
     rows = []
     both = _months(inputs).drop_nulls("kt").filter(pl.len().over(DATASET) >= _FEWEST_MONTHS)
@@ -54,13 +56,9 @@ def sunshine_fits(inputs: Inputs) -> pl.DataFrame:
                 unseen = form.kt(form.fit(fraction[~fold], latitude[~fold], kt[~fold]), fraction[fold], latitude[fold])
                 error[fold] = 100 * (unseen - kt[fold]) * toa[fold] / np.mean(kt * toa)
             about = (name, form.formula, form.fit(fraction, latitude, kt).tolist(), not form.published, len(kt))
-            rows.append((*key, *about, np.sqrt(np.mean(error**2)), error.mean(), fraction.min(), fraction.max()))
-    schema = DATASET_SCHEMA | {"model": pl.String(), "formula": pl.String(), "coefficients": pl.List(_REAL)}
-    schema |= {"fitted": pl.Boolean(), "n": pl.Int64()} | dict.fromkeys(
-        ("rmse_pct", "mbe_pct", "fraction_min", "fraction_max"), _REAL
-    )
+            rows.append((*key, *about, np.sqrt(np.mean(error**2)), error.mean(), fraction.min(), fraction.max(), None))
     rank = pl.col("rmse_pct").rank("ordinal").over(DATASET).cast(pl.Int64)
-    return pl.DataFrame(rows, schema=schema, orient="row").with_columns(rank=rank).sort(*DATASET, "rank")
+    return pl.DataFrame(rows, schema=inputs.schema, orient="row").with_columns(rank=rank).sort(*DATASET, "rank")
 
 
 def nearest_fit(store: Store) -> dict[str, list[str]]:
@@ -75,13 +73,19 @@ def nearest_fit(store: Store) -> dict[str, list[str]]:
     return {station: [other] for station, other, km in found if km <= _REACH_KM} | own
 
 
-@model("modelled_ghi", reads=["monthly", "stations", "sunshine_fits"], related=nearest_fit)
+@python_table("modelled_ghi", scope="per_station", reads=["monthly", "stations", "sunshine_fits"], related=nearest_fit)
 def modelled_ghi(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per station, source and month that has sunshine but no global. No other table uses it.
 
+    Columns:
+    station_id, source, product (key)
+    year, month (key)
+    sunshine_h_day
     ghi_kwh_m2_day: Modelled mean daily global horizontal irradiation, kWh/m².
+    kt (0.05 to 0.85)
+    modelled
     model: The Ångström form: the best at the station, else at the nearest within 150 km, else a published one.
-    fitted_at: The station whose fit was used; null for published coefficients.
+    fitted_at (VARCHAR, null): The station whose fit was used; null for published coefficients.
     """
     best = (
         inputs.store.read("sunshine_fits")
@@ -97,7 +101,7 @@ def modelled_ghi(inputs: Inputs) -> pl.DataFrame:
         fraction, latitude = rows["fraction", "latitude"].to_numpy().T
         held = np.clip(fraction, fit["fraction_min"], fit["fraction_max"]) if fit["fitted"] else fraction
         kt = FORMS[fit["model"]].kt(np.array(fit["coefficients"]), held, latitude)
-        kt = kt + FORMS["rietveld"].published[1] * (fraction - held)
+        kt = np.clip(kt + FORMS["rietveld"].published[1] * (fraction - held), 0.05, 0.85)
         frames.append(
             rows.with_columns(
                 kt=pl.Series(kt),

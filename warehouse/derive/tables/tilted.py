@@ -2,30 +2,33 @@
 
 import numpy as np
 import polars as pl
-from solarlake.warehouse.derive.datasets import DATASET, DATASET_SCHEMA, by_dataset
-from solarlake.warehouse.derive.engine import Inputs, model
+
+from solarlake.warehouse.derive.datasets import DATASET, by_dataset
+from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.derive.tables.kd_kt_points import LOWEST_COS_ZENITH
-from solarlake.warehouse.series import GROUND
+from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.solar import planes, sun
 from solarlake.warehouse.solar.planes import DEFAULT_ALBEDO, DEFAULT_MODEL, Angle, Light
 
-_REAL = pl.Float64()
 _FEWEST_POINTS = 50
 
 
-@model("best_tilt", reads=["monthly_dni", "stations"])
+@python_table("best_tilt", scope="per_station", reads=["monthly_dni", "stations"])
 def best_tilt(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per station and source with a full year: the best fixed plane, unshaded, and the trackers.
 
     The sky is Hay and Davies's, the albedo 0.2, and the split of global the recommended one.
 
-    tilt_deg: The tilt that receives the most in a year, facing the equator.
-    gti_kwh_m2: Annual irradiation on that plane, kWh/m².
+    Columns:
+    station_id, source, product (key)
+    tilt_deg (0 to 90): The tilt that receives the most in a year, facing the equator.
+    azimuth_deg
+    gti_kwh_m2 (0 or more): Annual irradiation on that plane, kWh/m².
     ghi_kwh_m2: Annual irradiation on the horizontal, kWh/m².
     gain_pct: The plane's gain over the horizontal.
-    one_axis_kwh_m2: Annual irradiation on a level north–south tracker that turns 60°, kWh/m².
-    two_axis_kwh_m2: Annual irradiation on a plane that faces the sun, kWh/m².
-    by_tilt_kwh_m2: Annual irradiation at tilts of 0°, 5°, … 90°.
+    one_axis_kwh_m2 (0 or more): Annual irradiation on a level north–south tracker that turns 60°, kWh/m².
+    two_axis_kwh_m2 (0 or more): Annual irradiation on a plane that faces the sun, kWh/m².
+    by_tilt_kwh_m2 (DOUBLE[]): Annual irradiation at tilts of 0°, 5°, … 90°.
     """
 
     def annual(tilt: Angle, azimuth: Angle, light: Light) -> float:
@@ -55,21 +58,22 @@ def best_tilt(inputs: Inputs) -> pl.DataFrame:
                 curve.round(1).tolist(),
             )
         )
-    names = ("tilt_deg", "azimuth_deg", "gti_kwh_m2", "ghi_kwh_m2", "gain_pct", "one_axis_kwh_m2", "two_axis_kwh_m2")
-    return pl.DataFrame(
-        rows, schema=DATASET_SCHEMA | dict.fromkeys(names, _REAL) | {"by_tilt_kwh_m2": pl.List(_REAL)}, orient="row"
-    )
+    return pl.DataFrame(rows, schema=inputs.schema, orient="row")
 
 
-@model("plane_scores", reads=["_values", "_streams", "stations"])
+@python_table("plane_scores", scope="per_station", reads=["_values", "_streams", "stations"])
 def plane_scores(inputs: Inputs) -> pl.DataFrame:
     """One row per ground station, measured plane and sky model, on unflagged intervals with the sun above 5°.
 
     The models get the station's own global and its diffuse or direct, and an albedo of 0.2.
 
-    model: The sky model.
-    n: Intervals scored.
-    rank: 1 for the smallest error on this plane.
+    Columns:
+    station_id, source, product (key)
+    tilt_deg, azimuth_deg (key)
+    model (key): The sky model.
+    n (BIGINT, 50 or more): Intervals scored.
+    mbe_pct, rmse_pct
+    rank (BIGINT, 1 or more): 1 for the smallest error on this plane.
     """
     ground = inputs.read("_streams").filter(pl.col("source").is_in(GROUND), kind="dated", step="interval")
     fixed, rows = ground.filter(mounting="fixed"), []
@@ -101,16 +105,12 @@ def plane_scores(inputs: Inputs) -> pl.DataFrame:
                     / measured.mean()
                 )
                 rows.append(
-                    (*dataset.values(), tilt, azimuth, name, len(error), error.mean(), np.sqrt(np.mean(error**2)))
+                    (*dataset.values(), tilt, azimuth, name, len(error), error.mean(), np.sqrt(np.mean(error**2)), None)
                 )
-    schema = DATASET_SCHEMA | {
-        "tilt_deg": _REAL,
-        "azimuth_deg": _REAL,
-        "model": pl.String(),
-        "n": pl.Int64(),
-        "mbe_pct": _REAL,
-        "rmse_pct": _REAL,
-    }
     plane_keys = [*DATASET, "tilt_deg", "azimuth_deg"]
     rank = pl.col("rmse_pct").rank("min").over(plane_keys).cast(pl.Int64)
-    return pl.DataFrame(rows, schema=schema, orient="row").with_columns(rank=rank).sort(*plane_keys, "rank", "model")
+    return (
+        pl.DataFrame(rows, schema=inputs.schema, orient="row")
+        .with_columns(rank=rank)
+        .sort(*plane_keys, "rank", "model")
+    )

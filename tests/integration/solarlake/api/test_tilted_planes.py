@@ -5,10 +5,10 @@ import shutil
 
 import numpy as np
 import pytest
-from solarlake.warehouse.solar import planes
-from solarlake.warehouse.solar.shade import Surroundings, receiver_points
 
 import solarlake
+from solarlake.warehouse.solar import planes
+from solarlake.warehouse.solar.shade import Surroundings, receiver_points
 from support.constants import MADRID_MJ, SETTINGS
 
 MADRID = {"latitude": 40.45, "ghi": MADRID_MJ, "unit": "mj_m2_day"}

@@ -11,9 +11,9 @@ from contextlib import ExitStack, closing, suppress
 import httpx
 import psutil
 import pytest
-from solarlake.warehouse import workers
 
 import solarlake
+from solarlake.warehouse import workers
 from support.builders import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 
 
@@ -43,6 +43,11 @@ def test_a_file_dropped_into_a_running_service_reaches_sql_and_the_dashboard(lak
                     time.sleep(0.5)
             until(lambda: "Madrid" in web.get(f"{pages}data/stations.js").text)
             assert lake.rows("SELECT rows FROM batches WHERE path = 'inbox/slow.csv'") == [(30,)]  # once, and whole
+            (lake.home / "models").mkdir()
+            (lake.home / "models/days.sql").write_text("SELECT count(*) FROM daily")
+            assert until(lambda: lake.rows("FROM days")) == [(30,)]
+            query = {"query": "{ assetNodes { assetKey { path } } }"}
+            until(lambda: '["days"]' in web.post(f"{dagster}graphql", json=query, timeout=60).text)
             assert web.get(pages, headers={"Host": "evil.example"}).status_code == 403
             family = [service, *service.children(recursive=True)]
             listening = [

@@ -9,8 +9,8 @@ from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
-from solarlake.warehouse.fetch import client, download
 
+from solarlake.warehouse.fetch import client, download
 from support.format_examples import EXAMPLES, power
 
 TEXT = {example.name: example.text for example in EXAMPLES}

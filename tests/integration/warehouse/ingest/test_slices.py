@@ -1,7 +1,6 @@
 """A long series that is read in pieces and stored in parts."""
 
 from solarlake.warehouse.readers import pieces
-
 from support.builders import STATIONS, clear_sky, interval_table
 
 

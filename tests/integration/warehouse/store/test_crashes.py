@@ -11,9 +11,9 @@ import threading
 import time
 
 import pytest
-from solarlake.warehouse.store import catalogue
 
 import solarlake
+from solarlake.warehouse.store import catalogue
 from support.builders import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 from support.lake import Lake
 

@@ -9,11 +9,11 @@ import sys
 
 import duckdb
 import pytest
+
+import solarlake
 from solarlake.warehouse.store import catalogue
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import writing
-
-import solarlake
 from support.builders import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 
 GHI = "SELECT ghi_kwh_m2 FROM daily ORDER BY date"

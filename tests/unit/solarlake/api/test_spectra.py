@@ -7,9 +7,9 @@ import numpy as np
 import openpyxl
 import polars as pl
 import pytest
-from solarlake.warehouse.solar import spectrum
 
 import solarlake
+from solarlake.warehouse.solar import spectrum
 
 CIUDAD_REAL = (
     "spectrum",

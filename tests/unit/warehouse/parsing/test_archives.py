@@ -3,7 +3,6 @@
 import gzip
 
 from solarlake.warehouse.parsing import archives
-
 from support.format_examples import EXAMPLES
 from support.rewritten_files import zipped
 

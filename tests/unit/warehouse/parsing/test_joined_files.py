@@ -1,8 +1,8 @@
 """Files joined end to end, as `cat` leaves them."""
 
 import pytest
-from solarlake.warehouse.readers import pieces
 
+from solarlake.warehouse.readers import pieces
 from support.format_examples import EXAMPLES, LOGGER, Example, power, pvgis
 
 COLUMNS = LOGGER | {"time": "t", "columns": {"ghi": "G"}}

@@ -7,11 +7,11 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from solarlake.warehouse.parsing import cells, stamps, table
 from solarlake.warehouse.readers import pieces, recognition
 from solarlake.warehouse.readers.summary import as_frame
 from solarlake.warehouse.settings import Layout
-
 from support.format_examples import EXAMPLES, LOGGER
 
 TIMES = [datetime(2021, 10, 13, tzinfo=UTC) + timedelta(minutes=10 * n) for n in range(3000)]

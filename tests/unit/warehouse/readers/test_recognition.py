@@ -10,8 +10,8 @@ import pytest
 import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from solarlake.warehouse.readers.summary import totals
 
+from solarlake.warehouse.readers.summary import totals
 from support.format_examples import EXAMPLES, Example
 from support.rewritten_files import content, zipped
 

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 import pytest
+
 from solarlake.warehouse.solar import spectrum
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
+
 from solarlake.warehouse.solar import sun
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from solarlake.warehouse.solar import correlations
 from solarlake.warehouse.solar.correlations import correlations_for
 from solarlake.warehouse.solar.sky import Sky

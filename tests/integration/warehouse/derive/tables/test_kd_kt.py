@@ -8,13 +8,13 @@ import pandas as pd
 import polars as pl
 import pvlib
 import pytest
+
+import solarlake
 from solarlake.warehouse.derive.tables.kd_kt import CURVE_KT
 from solarlake.warehouse.derive.tables.kd_kt_points import hourly_sky
 from solarlake.warehouse.solar import correlations, recommended
 from solarlake.warehouse.solar.correlations import correlations_for
 from solarlake.warehouse.stats.angstrom import FORMS
-
-import solarlake
 from support.builders import STATIONS, daily_table, interval_table
 from support.constants import MADRID_MJ, SETTINGS
 from weather import intervals

@@ -1,5 +1,12 @@
 -- One row per station, source, product and irradiance: the long-term annual total that the source reports.
 -- Its own annual figure counts first; otherwise twelve normals are added up.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- variable (key)
+-- basis (VARCHAR)
+-- years (INTEGER, null)
+-- value (0 or more): kWh/m² a year.
 
 WITH own AS (
     UNPIVOT (

@@ -1,5 +1,13 @@
 -- One row per ground stream and calendar month, where modelled days cover most of the record behind its normals.
 -- Ratios to global are kept, so that a few months without days do not bias the normal.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- month (key)
+-- scale
+-- year_pct (null, 0 or more): The spread of annual DNI between years.
+-- fine_kd (0 or more): The modelled diffuse over global.
+-- dni_over_ghi (0 or more)
 
 WITH months AS (
     SELECT

@@ -1,8 +1,12 @@
 -- One row per ground station, scale, index and bin of 0.025: how often Kt, or Kd, falls there.
--- ratio: kt or kd.
--- lower: The bin's lower edge.
--- n: Points in the bin.
--- share: Their share of the station's points at that scale.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- scale (key)
+-- ratio (VARCHAR, key): kt or kd.
+-- lower (key, 0 or more): The bin's lower edge.
+-- n (BIGINT, 1 or more): Points in the bin.
+-- share (0 to 1): Their share of the station's points at that scale.
 
 WITH long AS (
     UNPIVOT (SELECT * RENAME (kt_lower AS kt, kd_lower AS kd) FROM kd_kt_counts) ON kt, kd INTO NAME ratio VALUE lower

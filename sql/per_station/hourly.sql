@@ -1,8 +1,15 @@
 -- One row per ground station, source and hour of daylight, from unflagged values that cover 90 % of it.
 -- Finer values are averaged over UTC hours. Hourly ones keep their own hours.
--- cos_zenith: The hour's mean cosine of the solar zenith angle.
--- solar_hour: True solar time at the hour's middle.
--- ghi_sd_w_m2: Standard deviation of global within the hour, where it has four values or more, W/m².
+--
+-- Columns:
+-- station_id, source, product (key)
+-- start_utc (key)
+-- end_utc, date, ghi_w_m2
+-- dhi_w_m2, dni_w_m2 (null)
+-- ghi_sd_w_m2 (null, 0 or more): Standard deviation of global within the hour, where it has four values or more, W/m².
+-- toa_w_m2
+-- cos_zenith (0 to 1.0001): The hour's mean cosine of the solar zenith angle.
+-- solar_hour (-0.01 to 24.01): True solar time at the hour's middle.
 
 WITH intervals AS (
     SELECT

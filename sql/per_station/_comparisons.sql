@@ -1,6 +1,18 @@
 -- One row per station, variable, period and pair of sources, with the sums that errors and scores need.
 -- Dated values are paired over the days, months and calendar years that both sides have. Long-term means
 -- are paired only where a side has no dates, and then the basis says normals.
+--
+-- Columns:
+-- station_id, variable, period, estimate, reference (key)
+-- estimate_source, estimate_product, reference_source, reference_product (key)
+-- basis (VARCHAR, key)
+-- n (BIGINT, 1 or more)
+-- first_date, last_date (DATE, null)
+-- x, y (0 or more): The sums of the estimate and of the reference.
+-- xx, yy, xy: The sums of their squares and products.
+-- squared, absolute: The sums of their differences, squared and without sign.
+-- relative (null): The sum of the differences over the reference.
+-- n_relative (BIGINT): The pairs in that sum.
 
 WITH open_sky AS (
     SELECT station_id FROM stations WHERE NOT under_cover

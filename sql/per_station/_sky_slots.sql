@@ -1,5 +1,14 @@
 -- One row per ground station, month and quarter of an hour of solar time: how bright it gets at its best.
 -- An obstacle darkens the same slots every day. Clouds do not.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- first_of_month (DATE, key)
+-- width_h, from_noon_h (key): The slot's length and middle, in hours.
+-- first_date, last_date (DATE)
+-- days (BIGINT, 10 to 31)
+-- clear_w_m2 (0 to 1415): A clear sky's global there.
+-- very_best, third_best: Global over a clear sky's, on the brightest day and the third brightest.
 
 WITH slotted AS (
     SELECT
@@ -21,13 +30,13 @@ slots AS (
 )
 
 SELECT
-    station_id, source, product, date_trunc('month', date)::DATE AS month, width_h, from_noon_h,
+    station_id, source, product, date_trunc('month', date)::DATE AS first_of_month, width_h, from_noon_h,
     min(date) AS first_date, max(date) AS last_date, count(*) AS days,
     exact_mean(clear_w_m2) AS clear_w_m2,
     max(ghi / slots.clear_w_m2) AS very_best,
     max(ghi / slots.clear_w_m2, 3)[3] AS third_best
 FROM slots
 JOIN _streams USING (station_id, stream)
-GROUP BY station_id, source, product, month, width_h, from_noon_h
+GROUP BY station_id, source, product, first_of_month, width_h, from_noon_h
 HAVING count(*) >= 10
 ORDER BY ALL

@@ -1,9 +1,16 @@
 -- One row per station, source, product and calendar month: the long-term mean day.
--- ghi_sd_kwh_m2_day: Standard deviation of global between years, or as the provider states it, kWh/m² a day.
--- dhi_sd_kwh_m2_day: The same for diffuse.
--- dni_sd_kwh_m2_day: The same for direct normal.
--- years: Years behind the mean, for the first of ghi, dni, dhi and sunshine that the row has; null if not stated.
--- basis: For that variable: provider (its own normals), months (the table monthly) or typical year.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- month (key)
+-- ghi_kwh_m2_day, dhi_kwh_m2_day, dni_kwh_m2_day, sunshine_h_day (null)
+-- ghi_sd_kwh_m2_day (null): Standard deviation of global between years, or as the provider states it, kWh/m² a day.
+-- dhi_sd_kwh_m2_day (null): The same for diffuse.
+-- dni_sd_kwh_m2_day (null): The same for direct normal.
+-- kt, kd (null)
+-- years (INTEGER, null): Years behind the mean, for the first of ghi, dni, dhi and sunshine that the row has; null if
+--     not stated.
+-- basis (VARCHAR): For that variable: provider (its own normals), months (the table monthly) or typical year.
 
 WITH ranked AS (
     SELECT *, list_position(['ghi', 'dni', 'dhi', 'sunshine'], variable) AS precedence

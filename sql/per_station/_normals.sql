@@ -1,6 +1,15 @@
 -- One row per station, source, product, variable and calendar month: its long-term mean day.
 -- A variable takes all its months from one basis: the one that covers the most months, and between
 -- equals the provider's normals, then dated months, then a typical year.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- variable, month (key)
+-- basis (VARCHAR)
+-- value (0 to 34.1): kWh/m² a day, or hours of sunshine.
+-- sd (null)
+-- years (INTEGER, null)
+-- toa (0 to 13.6): Extraterrestrial irradiation, kWh/m² a day.
 
 WITH undated AS (
     SELECT
@@ -59,6 +68,9 @@ candidates AS (
 counted AS (
     SELECT *, count(*) OVER (PARTITION BY station_id, source, product, variable, basis) AS months
     FROM candidates
+    -- A typical year's hours may each be possible, and their sum not.
+    WHERE if_possible(value, CASE variable WHEN 'dni' THEN 34 WHEN 'sunshine' THEN 25.9 ELSE toa + 0.001 END) IS NOT NULL
+        OR basis <> 'typical year'
 )
 
 SELECT station_id, source, product, variable, month, basis, value, sd, years, toa

@@ -1,12 +1,19 @@
 -- One row per network (and for all), variable, period and pair of sources, pooling the stations' pairs.
--- scope: all
--- network: The stations' network, or all.
--- basis: shared periods, or normals (long-term means, of years that may differ).
--- n: Pairs pooled: station-days, station-months or station-years.
--- stations: Stations pooled.
--- mpe_pct: Mean of each pair's own error in per cent.
--- nse: Nash–Sutcliffe efficiency: 1 is perfect, 0 no better than the reference's mean.
--- stone_t: Stone's t: the square root of (n − 1) MBE² / (RMSE² − MBE²).
+--
+-- Columns:
+-- network (key): The stations' network, or all.
+-- variable, period, estimate, reference (key)
+-- basis (VARCHAR, key): shared periods, or normals (long-term means, of years that may differ).
+-- estimate_product, reference_product (key)
+-- n (BIGINT, 1 or more): Pairs pooled: station-days, station-months or station-years.
+-- stations (BIGINT, 1 or more): Stations pooled.
+-- mbe_pct (null, -100.001 or more)
+-- rmse_pct (null, 0 or more)
+-- r (null)
+-- mae_pct (null, 0 or more)
+-- mpe_pct (null): Mean of each pair's own error in per cent.
+-- nse (null): Nash–Sutcliffe efficiency: 1 is perfect, 0 no better than the reference's mean.
+-- stone_t (null, 0 or more): Stone's t: the square root of (n − 1) MBE² / (RMSE² − MBE²).
 
 WITH pooled AS (
     SELECT

@@ -1,5 +1,10 @@
 -- One row per station, source, product, plane and interval of global irradiance on a tilted plane.
--- scope: view
+--
+-- Columns:
+-- station_id, source, product
+-- step, start_utc, end_utc, mounting
+-- tilt_deg, azimuth_deg (null)
+-- gti_w_m2, gti_flags, gti_passed, sha256
 
 SELECT
     station_id, source, product, step, v.start AS start_utc, v."end" AS end_utc,
@@ -7,6 +12,6 @@ SELECT
     flag_names(gti_failed) AS gti_flags,
     flag_names(gti_tested - gti_failed) AS gti_passed,
     sha256
-FROM _values AS v
-JOIN _streams USING (station_id, stream)
+FROM internal._values AS v
+JOIN internal._streams USING (station_id, stream)
 WHERE kind = 'dated' AND mounting IS NOT NULL

@@ -1,7 +1,11 @@
 -- One row per station, source, product, variable and month, counting dated values with the sun up.
--- n: Values with the sun up.
--- flagged: How many of them failed any test.
--- flags: The tests that any of them failed.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- variable, year, month (key)
+-- n (BIGINT, 1 or more): Values with the sun up.
+-- flagged (BIGINT, 0 or more, at most n + 0): How many of them failed any test.
+-- flags (VARCHAR[]): The tests that any of them failed.
 
 WITH masks AS (
     SELECT

@@ -1,10 +1,17 @@
 -- One row per value that belongs to no year: an hour of a typical year, a normal, or a long-term total.
--- scope: view
--- kind: typical, normals or long_term.
+--
+-- Columns:
+-- station_id, source, product
+-- kind (VARCHAR): typical, normals or long_term.
 -- step: The interval's length: interval (an hour of a typical year), month or year.
--- day: Day of the month, in UTC, on which a typical year's interval starts.
--- start_time_utc: Time of day, in UTC, at which a typical year's interval starts.
+-- month (BIGINT, null)
+-- day (BIGINT, null): Day of the month, in UTC, on which a typical year's interval starts.
+-- start_time_utc (TIME, null): Time of day, in UTC, at which a typical year's interval starts.
 -- hours: The interval's length in hours, in a year of 365 days.
+-- ghi_w_m2, dhi_w_m2, dni_w_m2, sunshine_h (null)
+-- ghi_flags, dhi_flags, dni_flags, sunshine_flags (null)
+-- sha256
+-- other_sha256 (null)
 
 SELECT
     station_id, source, product, kind, step,
@@ -18,6 +25,6 @@ SELECT
     flag_names(dni_failed) AS dni_flags,
     flag_names(sunshine_failed) AS sunshine_flags,
     sha256, other_sha256
-FROM _values AS v
-JOIN _streams USING (station_id, stream)
+FROM internal._values AS v
+JOIN internal._streams USING (station_id, stream)
 WHERE kind <> 'dated' AND mounting IS NULL

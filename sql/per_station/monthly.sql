@@ -1,9 +1,17 @@
 -- One row per station, source, product and month that has a valid mean.
 -- The source's own monthly value counts where it has one. Otherwise valid days are averaged, unless 11
 -- are missing, or 5 in a row (the WMO's rule). Each variable is judged by itself.
--- days: Days behind the mean, for the first of ghi, dni, dhi and sunshine that the row has.
--- coverage: Those days, as a share of the month's.
--- basis: own (the provider's monthly value, taken as complete) or days.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- year, month (key)
+-- ghi_kwh_m2_day (null, at most toa_kwh_m2_day + 0.1)
+-- dhi_kwh_m2_day, dni_kwh_m2_day, sunshine_h_day (null)
+-- toa_kwh_m2_day, day_length_h
+-- kt, kd (null)
+-- days (INTEGER, 18 to 31): Days behind the mean, for the first of ghi, dni, dhi and sunshine that the row has.
+-- coverage (0 to 1): Those days, as a share of the month's.
+-- basis (VARCHAR): own (the provider's monthly value, taken as complete) or days.
 
 WITH long AS (
     UNPIVOT (

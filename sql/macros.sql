@@ -1,3 +1,5 @@
+-- What every stored SQL table may call. is_ground(source) and reference_rank(source) come from the providers' records.
+
 -- Sums that do not depend on the order of their terms, so that a rebuild gives the very same digits.
 -- Terms are rounded to 1e-9 and added as integers.
 
@@ -5,17 +7,19 @@ CREATE MACRO exact_sum(x) AS sum((x::DOUBLE * 1e9)::BIGINT)::DOUBLE / 1e9;
 CREATE MACRO exact_mean(x) AS exact_sum(x) / count(x);
 CREATE MACRO exact_sd(x) AS
     CASE WHEN count(x) > 1 THEN sqrt(greatest(exact_sum(x * x) - exact_sum(x) ** 2 / count(x), 0) / (count(x) - 1)) END;
+
 CREATE MACRO ratio(x, y) AS x / nullif(y, 0);
-CREATE MACRO is_ground(source) AS source IN ('siar', 'aemet', 'station');
 -- Normals and annual totals refer to a year of 365 days.
 CREATE MACRO days_in(month) AS [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month];
 -- The shares of a complete day add up to 1 only within the sun's drift during that day.
 CREATE MACRO snapped_to_one(share) AS CASE WHEN abs(share - 1) < 0.001 THEN 1 ELSE share END;
+-- A day's irradiation in kWh/m², or null if it passes its ceiling by more than twilight and offsets add: 3 W/m².
+CREATE MACRO if_possible(total, ceiling) AS CASE WHEN total <= ceiling + 0.072 THEN total END;
+-- Whether five bits in a row are set: only those survive four shifts.
 CREATE MACRO five_in_a_row(bits) AS (bits & (bits >> 1) & (bits >> 2) & (bits >> 3) & (bits >> 4)) <> 0;
 
 -- Comparisons. A satellite is judged against the ground and against every other satellite. Two ground
--- sources are compared once, with the better instruments as the reference: AEMET's, then a station's own.
-CREATE MACRO reference_rank(source) AS coalesce(list_position(['siar', 'station', 'aemet'], source), 0);
+-- sources are compared once, with the one of higher rank as the reference. e is the estimate's row, r the reference's.
 CREATE MACRO is_judged_against(e, r) AS
     (e.source, e.product) <> (r.source, r.product) AND reference_rank(e.source) <= reference_rank(r.source);
 CREATE MACRO side_name(source) AS CASE WHEN is_ground(source) THEN 'ground' ELSE source END;

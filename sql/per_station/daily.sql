@@ -1,8 +1,18 @@
 -- One row per station, source, product and day that has a valid total.
 -- The source's own daily value counts where it has one. Otherwise finer values are added up, if they
 -- cover 90 % of the day's extraterrestrial energy; the rest is filled at that day's clearness.
--- coverage: Share of the day's extraterrestrial energy that unflagged values cover, for the first
---     of ghi, dni, dhi and sunshine that the row has. 1 for a provider's own daily value.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- date (key)
+-- ghi_kwh_m2 (null, 0 to max_daily_ghi_kwh_m2, at most toa_kwh_m2 + 0.1)
+-- dhi_kwh_m2 (null, 0 to 13.6, at most toa_kwh_m2 + 0.1)
+-- dni_kwh_m2 (null, 0 to 34.1)
+-- sunshine_h (null)
+-- toa_kwh_m2, day_length_h
+-- kt, kd (null)
+-- coverage (0.9 to 1): Share of the day's extraterrestrial energy that unflagged values cover, for the first of ghi,
+--     dni, dhi and sunshine that the row has. 1 for a provider's own daily value.
 
 WITH added AS (
     SELECT
@@ -30,31 +40,29 @@ own AS (
     WHERE kind = 'dated' AND step = 'day' AND mounting IS NULL
 ),
 
+-- Each interval may be possible, and their sum still be more than the sun could give.
 days AS (
     SELECT
         station_id, source, product, date,
-        coalesce(own.ghi, added.ghi) AS ghi_kwh_m2,
-        coalesce(own.dhi, added.dhi) AS dhi_kwh_m2,
-        coalesce(own.dni, added.dni) AS dni_kwh_m2,
-        coalesce(own.sunshine, added.sunshine) AS sunshine_h,
         coalesce(own.toa_w_m2, added.toa_w_m2)::DOUBLE * 24 / 1000 AS toa_kwh_m2,
         coalesce(own.sunlit, added.sunlit)::DOUBLE * 24 AS day_length_h,
-        ratio(ghi_kwh_m2, toa_kwh_m2) AS kt,
-        ratio(dhi_kwh_m2, ghi_kwh_m2) AS kd,
-        CASE
-            WHEN own.ghi IS NOT NULL THEN 1
-            WHEN added.ghi IS NOT NULL THEN least(snapped_to_one(ghi_share), 1)
-            WHEN own.dni IS NOT NULL THEN 1
-            WHEN added.dni IS NOT NULL THEN least(snapped_to_one(dni_share), 1)
-            WHEN own.dhi IS NOT NULL THEN 1
-            WHEN added.dhi IS NOT NULL THEN least(snapped_to_one(dhi_share), 1)
-            WHEN own.sunshine IS NOT NULL THEN 1
-            WHEN added.sunshine IS NOT NULL THEN least(snapped_to_one(sunshine_share), 1)
-        END AS coverage
+        if_possible(coalesce(own.ghi, added.ghi), toa_kwh_m2) AS ghi_kwh_m2,
+        if_possible(coalesce(own.dhi, added.dhi), toa_kwh_m2) AS dhi_kwh_m2,
+        if_possible(coalesce(own.dni, added.dni), 1.414 * day_length_h) AS dni_kwh_m2,
+        if_possible(coalesce(own.sunshine, added.sunshine), day_length_h + 1.9) AS sunshine_h,
+        least(1, snapped_to_one(CASE
+            WHEN ghi_kwh_m2 IS NOT NULL THEN if(own.ghi IS NULL, ghi_share, 1)
+            WHEN dni_kwh_m2 IS NOT NULL THEN if(own.dni IS NULL, dni_share, 1)
+            WHEN dhi_kwh_m2 IS NOT NULL THEN if(own.dhi IS NULL, dhi_share, 1)
+            ELSE if(own.sunshine IS NULL, sunshine_share, 1)
+        END)) AS coverage
     FROM own
     FULL JOIN added USING (station_id, source, product, date)
 )
 
+SELECT
+    station_id, source, product, date, ghi_kwh_m2, dhi_kwh_m2, dni_kwh_m2, sunshine_h, toa_kwh_m2, day_length_h,
+    ratio(ghi_kwh_m2, toa_kwh_m2) AS kt, ratio(dhi_kwh_m2, ghi_kwh_m2) AS kd, coverage
 FROM days
-WHERE coverage IS NOT NULL
+WHERE coalesce(ghi_kwh_m2, dhi_kwh_m2, dni_kwh_m2, sunshine_h) IS NOT NULL
 ORDER BY station_id, source, product, date

@@ -1,4 +1,17 @@
 -- One row per ground stream of intervals and day: what the findings on clocks, trackers and closure need.
+--
+-- Columns:
+-- station_id, source, product (key)
+-- date (key)
+-- step_h (0 to 1.01): The longest interval, hours.
+-- day_length_h (FLOAT)
+-- raw_kt (null): The clearness of all its values, flagged ones and negative offsets included.
+-- late_minutes (null): How long after solar noon the day's light is centred.
+-- edges_late_minutes (null): The same, from its first and last light alone.
+-- lit_h, lit_span_h (null): Hours with light, and hours from the first of it to the last.
+-- dark_at_both_ends (BOOLEAN, null)
+-- dhi_off_h, dni_off_h (null): Hours flagged tracker_off.
+-- ghi_wh_m2, summed_wh_m2 (null): Global, and diffuse plus beam, over the intervals that have all three.
 
 WITH measured AS (
     SELECT
@@ -22,7 +35,7 @@ SELECT
     station_id, source, product, date,
     max(hours) AS step_h,
     max(day.sunlit) * 24.0 AS day_length_h,
-    ratio(exact_sum(ghi * hours), max(day.toa_w_m2) * 24.0) AS kt,
+    ratio(exact_sum(ghi * hours), max(day.toa_w_m2) * 24.0) AS raw_kt,
     60 * ratio(exact_sum(plateau * from_noon), exact_sum(plateau)) AS late_minutes,
     30 * (max(from_noon) FILTER (lit) + min(from_noon) FILTER (lit))::DOUBLE AS edges_late_minutes,
     exact_sum(CASE WHEN lit THEN hours END) AS lit_h,
