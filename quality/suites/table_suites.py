@@ -19,6 +19,9 @@ from solarlake.warehouse.settings import Gate
 from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.store import Store
 
+#: A column that is null where any required one is. Each expectation costs milliseconds, so one serves them all.
+_REQUIRED = "required_columns"
+
 
 @dataclass(frozen=True, eq=False)
 class Rule:
@@ -38,23 +41,29 @@ class Failure:
 
 
 def rules(table: Declaration, gate: Gate) -> list[Rule]:
-    """One for the key, and one for each column's nulls, lower bound, upper bound and ceiling."""
+    """One for the key, one for the nulls, and one for each column's lower bound, upper bound and ceiling."""
     repeated = pl.struct(table.key).hash().is_duplicated()
     unique: Expectation = ("ExpectCompoundColumnsToBeUnique", {"column_list": table.key})
     if len(table.key) == 1:
         unique = ("ExpectColumnValuesToBeUnique", {"column": table.key[0]})
     words = f"there is one row for each {', '.join(table.key)}"
-    found = [Rule("one_row_each", words, unique, repeated.arg_true(), repeated)]
+    lacking = pl.col(_REQUIRED).is_null()
+    present = ("ExpectColumnValuesToNotBeNull", {"column": _REQUIRED})
+    found = [
+        Rule("one_row_each", words, unique, repeated.arg_true(), repeated),
+        Rule(
+            "none_missing", f"no row lacks {', '.join(_required(table))}", present, lacking.arg_true().head(1), lacking
+        ),
+    ]
     return found + [rule for column in table.columns for rule in _column_rules(column, gate)]
+
+
+def _required(table: Declaration) -> list[str]:
+    return [column.name for column in table.columns if not column.may_be_null]
 
 
 def _column_rules(column: Column, gate: Gate) -> Iterator[Rule]:
     name, value = column.name, pl.col(column.name)
-    if not column.may_be_null:
-        whole = ("ExpectColumnProportionOfNonNullValuesToBeBetween", {"column": name, "min_value": 1})
-        yield Rule(
-            f"{name}_present", f"{name} is never null", whole, value.is_null().arg_true().head(1), value.is_null()
-        )
     if (low := column.low) is not None:
         least = ("ExpectColumnMinToBeBetween", {"column": name, "min_value": low})
         yield Rule(f"{name}_min", f"{name} is at least {low:g}", least, value.arg_min(), value < low)
@@ -74,8 +83,10 @@ def _column_rules(column: Column, gate: Gate) -> Iterator[Rule]:
 def _parts(store: Store, table: Declaration) -> Iterator[pl.DataFrame]:
     """A station's rows all lie in one part, so parts can be searched one at a time. NaN fails any lower bound."""
     excesses = {f"{c.name}_excess": pl.col(c.name) - pl.col(c.ceiling[0]) for c in table.columns if c.ceiling}
+    required = pl.when(pl.all_horizontal(pl.col(_required(table)).is_not_null())).then(1).alias(_REQUIRED)
     for file in store.files(table.name):
-        yield pl.read_parquet(file, glob=False).with_columns(cs.float().fill_nan(-math.inf)).with_columns(**excesses)
+        rows = pl.read_parquet(file, glob=False).with_columns(cs.float().fill_nan(-math.inf))
+        yield rows.with_columns(required, **excesses)
 
 
 def _mark(table: Declaration) -> str:
@@ -94,8 +105,8 @@ def check_table(store: Store, table: Declaration) -> list[Failure]:
         positions = pl.concat(each.cast(pl.UInt32) for each in wanted).drop_nulls().unique()
         worst = pl.concat(part[part.select(positions).to_series()] for part in _parts(store, table))
         # A column with no values breaks no range, but Great Expectations would fail it for having no extremes.
-        empty = {column.name for column in worst if column.null_count() == worst.height}
-        suite = [r for r in suite if r.name.endswith("_present") or r.expectation[1].get("column") not in empty]
+        empty = {column.name for column in worst if column.null_count() == worst.height} - {_REQUIRED}
+        suite = [rule for rule in suite if rule.expectation[1].get("column") not in empty]
         outcomes = validate(table.name, worst, [rule.expectation for rule in suite], "BASIC")
         failures = [
             _failure(store, table, rule) for rule, each in zip(suite, outcomes, strict=True) if not each.success

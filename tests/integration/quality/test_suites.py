@@ -30,7 +30,7 @@ def test_every_derived_table_has_a_suite(demo):
     ("spoil", "rule"),
     [
         ({"date": date(2021, 6, 1)}, "one_row_each"),
-        ({"coverage": None}, "coverage_present"),
+        ({"coverage": None}, "none_missing"),
         ({"dni_kwh_m2": -0.1}, "dni_kwh_m2_min"),
         ({"kt": float("nan")}, "kt_min"),
         ({"sunshine_h": 30.0}, "sunshine_h_max"),
