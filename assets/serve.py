@@ -9,7 +9,7 @@ from solarlake.assets.resources import StoreResource
 from solarlake.assets.specs import Result, asset_keys, table_spec
 from solarlake.dashboards.pages import render_site
 from solarlake.quality.suites import table_suites
-from solarlake.quality.suites.validation import EXPECTATIONS
+from solarlake.quality.suites.results import EXPECTATIONS
 from solarlake.warehouse.derive.analyst_tables import update_analyst_tables
 from solarlake.warehouse.progress import doing
 from solarlake.warehouse.store.catalogue import build_catalogue

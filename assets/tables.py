@@ -1,7 +1,7 @@
 """Every table of the warehouse. A new `.sql` file joins by itself; a new Python table is one line here."""
 
 from solarlake.quality.findings.table import findings
-from solarlake.quality.suites.validation import EXPECTATIONS
+from solarlake.quality.suites.results import EXPECTATIONS
 from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
 from solarlake.warehouse.derive.sql_tables import load_sql_tables
 from solarlake.warehouse.derive.tables import kd_kt, maps, modelled_series, monthly_dni, sunshine, tilted

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from solarlake.quality.suites.validation import EXPECTATIONS, validate
+from solarlake.quality.suites.results import EXPECTATIONS
+from solarlake.quality.suites.validator import validate
 from solarlake.warehouse.settings import Gate
 
 
@@ -47,8 +48,8 @@ def failing_rows(source: str, profile: pl.DataFrame, suite: Sequence[Rule]) -> d
         ("ExpectColumnValuesToBeBetween", {"column": rule.column, "min_value": rule.low, "max_value": rule.high})
         for rule in suite
     ]
-    found = zip(suite, validate(source, columns, expectations, "COMPLETE"), strict=True)
-    return {rule.name: sorted(result.result["unexpected_index_list"]) for rule, result in found}
+    found = zip(suite, validate(source, columns.to_pandas(), expectations, with_rows=True), strict=True)
+    return {rule.name: rows for rule, (_, rows) in found}
 
 
 def results(source: str, suite: Sequence[Rule], checked: int, failing: dict[str, list[int]]) -> pl.DataFrame:

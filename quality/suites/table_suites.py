@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import polars as pl
 import polars.selectors as cs
 
-from solarlake.quality.suites.validation import EXPECTATIONS, Expectation, validate
+from solarlake.quality.suites.results import EXPECTATIONS
+from solarlake.quality.suites.validator import Expectation, validate
 from solarlake.warehouse.declarations import Column, Declaration
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.providers import SOURCES
@@ -107,10 +108,8 @@ def check_table(store: Store, table: Declaration) -> list[Failure]:
         # A column with no values breaks no range, but Great Expectations would fail it for having no extremes.
         empty = {column.name for column in worst if column.null_count() == worst.height} - {_REQUIRED}
         suite = [rule for rule in suite if rule.expectation[1].get("column") not in empty]
-        outcomes = validate(table.name, worst, [rule.expectation for rule in suite], "BASIC")
-        failures = [
-            _failure(store, table, rule) for rule, each in zip(suite, outcomes, strict=True) if not each.success
-        ]
+        outcomes = validate(table.name, worst.to_pandas(), [rule.expectation for rule in suite])
+        failures = [_failure(store, table, rule) for rule, (held, _) in zip(suite, outcomes, strict=True) if not held]
     if not failures:
         store.manifest.marks[_mark(table)] = key
     return failures

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
+from solarlake.quality.suites import validator
 from solarlake.warehouse.progress import doing
 from solarlake.warehouse.store import intake
 from solarlake.warehouse.store.home import Home
@@ -137,6 +138,7 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
     changed = store.manifest.marks.get("run") != _state(store) or not all(path.exists() for path in outputs)
     if changed:
         with doing("Running"):
+            validator.start_early()
             from solarlake.running.job import run_job
 
             run_job(store, until)
