@@ -1,7 +1,6 @@
 """Changing and querying a home."""
 
 import os
-import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -119,16 +118,6 @@ def query(sql: str, parameters: Sequence[object] = (), *, home: PathLike | None 
     from solarlake.warehouse.store.catalogue import select
 
     return select(Home.find(home), sql, parameters)
-
-
-def rebuild(home: PathLike | None) -> RunReport:
-    """Forget every table, and derive them all again. The old catalogue serves until the new one is whole."""
-    with writing(Home.find(home)) as store:
-        _ = store.settings
-        store.manifest.tables, store.manifest.marks = {}, {}
-        store.commit()
-        shutil.rmtree(store.home.site / "data", ignore_errors=True)
-        return refresh(store, set())
 
 
 def refresh(store: Store, offered: set[str], until: str | None = None) -> RunReport:

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from solarlake.cli import dni_command, home_commands, operating_commands, site_commands
+from solarlake.cli import dni_command, home_commands, operating_commands, rebuild_command, site_commands
 from solarlake.cli.options import HomeOption
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 )
 app.add_typer(home_commands.app)
 app.add_typer(operating_commands.app)
+app.add_typer(rebuild_command.app)
 app.add_typer(dni_command.app)
 app.add_typer(site_commands.app)
 

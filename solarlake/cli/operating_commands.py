@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from solarlake.cli.options import INCOMPLETE, HomeOption
+from solarlake.cli.options import HomeOption
 from solarlake.warehouse.errors import WrongCall
 from solarlake.warehouse.providers import FETCHABLE
 
@@ -82,18 +82,3 @@ def verify(home: HomeOption = None) -> None:
         say(problem)
     print(f"{checked:,} files checked, {len(problems)} damaged.")
     raise typer.Exit(1 if problems else 0)
-
-
-@app.command()
-def rebuild(home: HomeOption = None) -> None:
-    """Derive everything again from the kept inputs, the journal and the settings."""
-    from solarlake.api import homes
-    from solarlake.cli import output
-    from solarlake.warehouse.progress import showing
-
-    with showing():
-        report = homes.rebuild(home)
-    for line in output.batch_lines(report.broken_models):
-        output.say(line)
-    print("Rebuilt.")
-    raise typer.Exit(INCOMPLETE if report.broken_models else 0)
