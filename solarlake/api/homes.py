@@ -44,11 +44,13 @@ class RunReport:
         changed: False if nothing was new, so that nothing was done.
         batches: Those of the files given and of the inbox, and any other whose status changed.
         broken_models: The files in the home's `models/` that give no table, each with the status `broken`.
+        warnings: Sentences on what may be a mistake, but stops nothing. They do not change the exit status.
     """
 
     changed: bool
     batches: tuple[Batch, ...]
     broken_models: tuple[Batch, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def problems(self) -> tuple[Batch, ...]:
@@ -141,10 +143,34 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
     earlier = same.filter(~(pl.col("sha256").is_in(offered).fill_null(False) | unkept))
     concerned = after.join(earlier, on="row", how="anti", maintain_order="left")
     batches = tuple(Batch(*row) for row in concerned.select(f.name for f in fields(Batch)).rows())
-    return RunReport(changed, batches, broken_models(store))
+    standing = standing_problems(store)
+    of_models = tuple(each for each in standing if each.status == "broken")
+    of_inputs = tuple(each for each in standing if each.status != "broken")
+    return RunReport(changed, (*of_inputs, *batches), of_models, warnings(store))
 
 
-def broken_models(store: Store) -> tuple[Batch, ...]:
+def standing_problems(store: Store) -> tuple[Batch, ...]:
+    """What makes every run exit 3 until it is mended, whichever files the run is given. `status` prints it too."""
+    return _broken_models(store)
+
+
+def warnings(store: Store) -> tuple[str, ...]:
+    """Sentences that every run, and `status`, print after "warning: ". They do not change the exit status."""
+    return _exclusions_without_station(store)
+
+
+def _exclusions_without_station(store: Store) -> tuple[str, ...]:
+    if "stations" not in store.manifest.tables:
+        return ()
+    unknown = {each.station for each in store.settings.exclude} - store.table("stations").owner_keys.keys()
+    return tuple(
+        f"An [[exclude]] in solarlake.toml names {station!r}, which is no station yet, so it excludes nothing. "
+        "It will apply once that station is there. If the id is mistyped, mend it."
+        for station in sorted(unknown)
+    )
+
+
+def _broken_models(store: Store) -> tuple[Batch, ...]:
     """The files in `models/` that give no table, each with its line and cause."""
     if not store.home.model_files():
         return ()

@@ -62,6 +62,8 @@ def print_report(report: RunReport) -> None:
     notes = [batch for batch in report.batches if batch.message and batch.status == "published"]
     for line in batch_lines([*report.problems, *(notes if report.changed else [])]):
         say(line)
+    for sentence in report.warnings:
+        say(f"warning: {sentence}")
     counts = pl.Series([batch.status for batch in report.batches], dtype=pl.String).value_counts(sort=True)
     summary = ", ".join(f"{count} {status}" for status, count in counts.rows())
     print(f"{'Done' if report.changed else 'Nothing changed'}." + (f" Batches: {summary}." if summary else ""))

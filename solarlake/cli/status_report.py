@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import polars as pl
 
-from solarlake.api.homes import Batch, broken_models
+from solarlake.api.homes import Batch, standing_problems, warnings
 from solarlake.cli.output import batch_lines, print_table, printable
 from solarlake.quality.freshness import stale_sources
 from solarlake.warehouse.store.home import Home
@@ -44,8 +44,10 @@ def print_status(home: Home) -> None:
     print(f"\nBatches not published: {counts}" if counts else "\nNo batch is blocked, waiting or rejected.")
     for line in batch_lines([Batch(*row) for row in open_ones.select(f.name for f in fields(Batch)).rows()], _LINES):
         print(f"  {line}")
-    for line in batch_lines(broken_models(store), _LINES):
+    for line in batch_lines(standing_problems(store), _LINES):
         print(f"  {line}")
+    for sentence in warnings(store):
+        print(printable(f"\nwarning: {sentence}"))
     if "findings" in store.manifest.tables:
         _print_findings(store)
 

@@ -11,7 +11,6 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.ingest.batches import BATCH, update_batches
 from solarlake.warehouse.ingest.day_sums import DAY_SUMS, day_sums
@@ -56,10 +55,6 @@ def publish(store: Store, flagger: Flagger) -> None:
         pl.concat_str("staged", "key").str.join(), pl.col("rows").sum()
     )
     exclusions = store.settings.exclude
-    if unknown := {each.station for each in exclusions} - store.table("stations").owner_keys.keys():
-        raise SolarlakeError(
-            f"An [[exclude]] in solarlake.toml names {min(unknown)!r}, which is no station. Mend its id."
-        )
     keys = {
         station: key_of(content, [each for each in exclusions if each.station == station])
         for station, content, _ in stations.rows()

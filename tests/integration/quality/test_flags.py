@@ -9,7 +9,6 @@ import pvlib
 import pytest
 from pvanalytics.quality import gaps, irradiance
 
-import solarlake
 from support.builders import STATIONS, clear_sky, daily_table, interval_table, varied
 from support.constants import SETTINGS
 
@@ -112,10 +111,9 @@ def test_an_excluded_period_leaves_every_table_and_comes_back(lake):
     assert lake.value("SELECT count(*) FROM daily") == 50
     assert lake.rows("SELECT month FROM monthly_normals") == [(7,)]
     lake.configure('[[exclude]]\nstation = "madrid"')
-    with pytest.raises(solarlake.SolarlakeError, match="no station"):
-        lake.run()
-    lake.configure("")
-    lake.run()
+    for report in (lake.run(), lake.run()):  # the second has nothing to do
+        assert not report.problems
+        assert ["'madrid', which is no station" in sentence for sentence in report.warnings] == [True]
     assert lake.tables() == before
 
 
