@@ -1,5 +1,6 @@
 -- One row per ground station, source and hour of daylight, from unflagged values that cover 90 % of it.
 -- Finer values are averaged over UTC hours. Hourly ones keep their own hours.
+-- A day on which the tracker was parked has no direct or diffuse.
 --
 -- Columns:
 -- station_id, source, product (key)
@@ -40,8 +41,13 @@ of_hours AS (
     GROUP BY station_id, stream, start_utc
 )
 
-SELECT station_id, source, product, start_utc, start_utc + INTERVAL 1 HOUR AS end_utc, h.* EXCLUDE (station_id, stream, start_utc)
+SELECT
+    station_id, source, product, start_utc, start_utc + INTERVAL 1 HOUR AS end_utc, date, ghi_w_m2,
+    CASE WHEN dhi_parked IS NOT true THEN dhi_w_m2 END AS dhi_w_m2,
+    CASE WHEN dni_parked IS NOT true THEN dni_w_m2 END AS dni_w_m2,
+    ghi_sd_w_m2, h.toa_w_m2, cos_zenith, solar_hour
 FROM of_hours AS h
 JOIN _streams USING (station_id, stream)
+LEFT JOIN _parked_days USING (station_id, source, product, date)
 WHERE toa_w_m2 > 0 AND ghi_w_m2 IS NOT NULL
 ORDER BY station_id, source, product, start_utc
