@@ -4,7 +4,7 @@ from solarlake.quality.findings.table import findings
 from solarlake.quality.suites.results import EXPECTATIONS
 from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
 from solarlake.warehouse.derive.sql_tables import load_sql_tables
-from solarlake.warehouse.derive.tables import kd_kt, maps, modelled_series, monthly_dni, sunshine, tilted
+from solarlake.warehouse.derive.tables import kd_kt, maps, modelled_series, monthly_dni, seasons, sunshine, tilted
 from solarlake.warehouse.ingest.batches import BATCHES
 from solarlake.warehouse.ingest.stations import HORIZONS, STATIONS
 from solarlake.warehouse.providers import SOURCES
@@ -12,6 +12,8 @@ from solarlake.warehouse.store.catalogue import Entry
 from solarlake.warehouse.store.home import Home
 
 _PYTHON_TABLES = (
+    seasons.seasons,
+    seasons.whole_years,
     monthly_dni.monthly_dni,
     monthly_dni.dni_intervals,
     monthly_dni.dni_profile,

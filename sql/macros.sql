@@ -15,13 +15,20 @@ CREATE MACRO days_in(month) AS [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][
 CREATE MACRO snapped_to_one(share) AS CASE WHEN abs(share - 1) < 0.001 THEN 1 ELSE share END;
 -- A day's irradiation in kWh/m², or null if it passes its ceiling by more than twilight and offsets add: 3 W/m².
 CREATE MACRO if_possible(total, ceiling) AS CASE WHEN total <= ceiling + 0.072 THEN total END;
+-- In an aggregate: the mean of x over all rows, over its mean in those that are kept. Very large if they have none of it.
+CREATE MACRO whole_over_kept(x, kept) AS
+    CASE WHEN exact_mean(x) > 0 THEN exact_mean(x) / (exact_mean(CASE WHEN kept THEN x END) + 1e-12) END;
 -- Whether five bits in a row are set: only those survive four shifts.
 CREATE MACRO five_in_a_row(bits) AS (bits & (bits >> 1) & (bits >> 2) & (bits >> 3) & (bits >> 4)) <> 0;
 
 -- Comparisons. A satellite is judged against the ground and against every other satellite. Two ground
--- sources are compared once, with the one of higher rank as the reference. e is the estimate's row, r the reference's.
+-- sources are compared once, with the one of higher rank as the reference; between equals, such as two sensors
+-- of one station, the one whose product's name comes first. e is the estimate's row, r the reference's.
 CREATE MACRO is_judged_against(e, r) AS
-    (e.source, e.product) <> (r.source, r.product) AND reference_rank(e.source) <= reference_rank(r.source);
+    CASE WHEN is_ground(e.source) AND reference_rank(e.source) = reference_rank(r.source)
+        THEN (e.source, e.product) > (r.source, r.product)
+        ELSE (e.source, e.product) <> (r.source, r.product) AND reference_rank(e.source) <= reference_rank(r.source)
+    END;
 CREATE MACRO side_name(source) AS CASE WHEN is_ground(source) THEN 'ground' ELSE source END;
 CREATE MACRO pair_of(e, r) AS {
     estimate: side_name(e.source), reference: side_name(r.source),

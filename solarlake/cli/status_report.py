@@ -5,6 +5,7 @@ from dataclasses import fields
 import polars as pl
 
 from solarlake.api.homes import Batch, standing_problems, warnings
+from solarlake.cli.lacking_months import lacking_months_lines
 from solarlake.cli.output import batch_lines, print_table, printable
 from solarlake.quality.freshness import stale_sources
 from solarlake.warehouse.store.home import Home
@@ -48,6 +49,8 @@ def print_status(home: Home) -> None:
         print(f"  {line}")
     for sentence in warnings(store):
         print(printable(f"\nwarning: {sentence}"))
+    if lacking := lacking_months_lines(store):
+        print("", *map(printable, lacking), sep="\n")
     if "findings" in store.manifest.tables:
         _print_findings(store)
 

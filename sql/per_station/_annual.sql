@@ -1,5 +1,5 @@
 -- One row per station, source, product and irradiance: the long-term annual total that the source reports.
--- Its own annual figure counts first; otherwise twelve normals are added up.
+-- Its own annual figure counts first; otherwise twelve normals are added up, of which two may be bridged.
 --
 -- Columns:
 -- station_id, source, product (key)
@@ -7,11 +7,12 @@
 -- basis (VARCHAR)
 -- years (INTEGER, null)
 -- value (0 or more): kWh/m² a year.
+-- bridged_months (INTEGER, 0 to 2)
 
 WITH own AS (
     UNPIVOT (
         SELECT
-            station_id, source, product, years::INTEGER AS years,
+            station_id, source, product, TRY_CAST(years AS INTEGER) AS years,
             CASE WHEN ghi_failed = 0 THEN round(ghi * 8.76, 9) END AS ghi,
             CASE WHEN dhi_failed = 0 THEN round(dhi * 8.76, 9) END AS dhi,
             CASE WHEN dni_failed = 0 THEN round(dni * 8.76, 9) END AS dni
@@ -22,16 +23,16 @@ WITH own AS (
 ),
 
 added AS (
-    SELECT station_id, source, product, variable, basis, min(years) AS years, exact_sum(value * days_in(month)) AS value
-    FROM _normals
-    WHERE variable <> 'sunshine'
+    SELECT
+        station_id, source, product, variable, basis, min(years) AS years, exact_sum(value * days_in(month)) AS value,
+        count(*) FILTER (bridged) AS bridged_months
+    FROM _whole_years
     GROUP BY station_id, source, product, variable, basis
-    HAVING count(*) = 12
 )
 
-SELECT station_id, source, product, variable, 'provider' AS basis, years, value FROM own
+SELECT station_id, source, product, variable, 'provider' AS basis, years, value, 0 AS bridged_months FROM own
 UNION ALL
-SELECT station_id, source, product, variable, basis, years, value
+SELECT station_id, source, product, variable, basis, years, value, bridged_months
 FROM added
 ANTI JOIN own USING (station_id, source, product, variable)
 ORDER BY ALL

@@ -1,6 +1,6 @@
 -- One row per station, variable, period and pair of sources, with the sums that errors and scores need.
 -- Dated values are paired over the days, months and calendar years that both sides have. Long-term means
--- are paired only where a side has no dates, and then the basis says normals.
+-- are paired only where a side has no dates, and then the basis says normals. Bridged years are not scored.
 --
 -- Columns:
 -- station_id, variable, period, estimate, reference (key)
@@ -96,12 +96,13 @@ normal_pairs AS (
     FROM _annual AS e
     JOIN _annual AS r USING (station_id, variable)
     WHERE is_judged_against(e, r) AND NOT (e.basis = 'months' AND r.basis = 'months')
+        AND e.bridged_months + r.bridged_months = 0
     UNION ALL
     -- A method, applied to the ground's global, against every reported DNI.
     SELECT station_id, 'dni', struct_update(pair_of(e, r), estimate := e.method), 'year', e.dni_kwh_m2, r.dni_kwh_m2
     FROM annual_dni AS e
     JOIN annual_dni AS r USING (station_id)
-    WHERE e.modelled AND is_ground(e.source) AND NOT r.modelled
+    WHERE e.modelled AND is_ground(e.source) AND NOT r.modelled AND e.bridged_months + r.bridged_months = 0
 ),
 
 pairs AS (

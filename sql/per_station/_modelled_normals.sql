@@ -1,4 +1,4 @@
--- One row per ground stream and calendar month, where modelled days cover most of the record behind its normals.
+-- One row per ground dataset and calendar month, where modelled days cover most of the record behind its normals.
 -- Ratios to global are kept, so that a few months without days do not bias the normal.
 --
 -- Columns:
@@ -33,11 +33,12 @@ years AS (
     HAVING count(valid.dni) = 12
 ),
 
-streams AS (
+datasets AS (
     SELECT station_id, source, product, CASE WHEN exact_mean(by_hours) >= 0.5 THEN 'hour' ELSE 'day' END AS scale
     FROM valid
     GROUP BY ALL
-    HAVING count(dni) >= 0.8 * count(*) AND count(DISTINCT month) FILTER (dni IS NOT NULL) = 12
+    HAVING count(dni) >= 0.8 * count(*) AND count(DISTINCT month) FILTER (dni IS NOT NULL) = count(DISTINCT month)
+        AND count(DISTINCT month) >= 10
 ),
 
 spreads AS (
@@ -52,7 +53,7 @@ SELECT
     coalesce(ratio(exact_sum(dhi), exact_sum(ghi)), 1) AS fine_kd,
     coalesce(ratio(exact_sum(dni), exact_sum(ghi)), 0) AS dni_over_ghi
 FROM valid
-JOIN streams USING (station_id, source, product)
+JOIN datasets USING (station_id, source, product)
 LEFT JOIN spreads USING (station_id, source, product)
 GROUP BY station_id, source, product, month, scale, year_pct
 ORDER BY ALL

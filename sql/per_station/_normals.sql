@@ -16,9 +16,9 @@ WITH undated AS (
         station_id, source, product, kind, month(date)::INTEGER AS month, years,
         epoch(v."end" - v.start) / 3600 AS hours, toa_w_m2,
         unnest([
-            {variable: 'ghi', value: CASE WHEN ghi_failed = 0 THEN ghi * 0.024 END, sd: ghi_sd * 0.024},
-            {variable: 'dhi', value: CASE WHEN dhi_failed = 0 THEN dhi * 0.024 END, sd: dhi_sd * 0.024},
-            {variable: 'dni', value: CASE WHEN dni_failed = 0 THEN dni * 0.024 END, sd: dni_sd * 0.024},
+            {variable: 'ghi', value: CASE WHEN ghi_failed = 0 THEN ghi * 0.024 END, sd: if_possible(ghi_sd * 0.024, 34)},
+            {variable: 'dhi', value: CASE WHEN dhi_failed = 0 THEN dhi * 0.024 END, sd: if_possible(dhi_sd * 0.024, 34)},
+            {variable: 'dni', value: CASE WHEN dni_failed = 0 THEN dni * 0.024 END, sd: if_possible(dni_sd * 0.024, 34)},
             {variable: 'sunshine', value: CASE WHEN sunshine_failed = 0 THEN sunshine * 24 / hours END, sd: NULL}
         ], recursive := true)
     FROM _values AS v
@@ -38,7 +38,7 @@ dated AS (
 candidates AS (
     SELECT
         station_id, source, product, variable, month, 'provider' AS basis, 1 AS precedence,
-        value, sd, years::INTEGER AS years, toa_w_m2::DOUBLE * 0.024 AS toa
+        value, sd, TRY_CAST(years AS INTEGER) AS years, toa_w_m2::DOUBLE * 0.024 AS toa
     FROM undated
     WHERE kind = 'normals' AND value IS NOT NULL
     UNION ALL

@@ -16,17 +16,21 @@
 --     interval.
 -- p10_kwh_m2 (null, 0 or more): The one exceeded with 10 % probability: the high end.
 -- p90_one_year_kwh_m2 (null, 0 or more): What any one year exceeds with 90 % probability.
+-- bridged_months (INTEGER, 0 to 2): Calendar months that the record lacks, and that were estimated from the clearness
+--     of their own few days and of the months around.
 
 WITH ghi AS (
     SELECT station_id, source, product, value AS ghi_kwh_m2, years FROM _annual WHERE variable = 'ghi'
 ),
 
 dni AS (
-    SELECT station_id, source, product, 'reported' AS method, value AS dni_kwh_m2, years, NULL AS model
+    SELECT station_id, source, product, 'reported' AS method, value AS dni_kwh_m2, years, NULL AS model, bridged_months
     FROM _annual
     WHERE variable = 'dni'
     UNION ALL
-    SELECT station_id, source, product, method, exact_sum(dni_kwh_m2_day * days_in(month)), NULL, min(model)
+    SELECT
+        station_id, source, product, method, exact_sum(dni_kwh_m2_day * days_in(month)), NULL,
+        min(model) FILTER (NOT bridged), count(*) FILTER (bridged)
     FROM monthly_dni
     GROUP BY station_id, source, product, method
 )
@@ -34,7 +38,7 @@ dni AS (
 SELECT
     station_id, source, product, method, dni_kwh_m2, method <> 'reported' AS modelled, ghi_kwh_m2,
     CASE WHEN modelled THEN ghi.years ELSE dni.years END AS years, model,
-    uncertainty_pct, p50_kwh_m2, p90_kwh_m2, p10_kwh_m2, p90_one_year_kwh_m2
+    uncertainty_pct, p50_kwh_m2, p90_kwh_m2, p10_kwh_m2, p90_one_year_kwh_m2, bridged_months
 FROM dni
 LEFT JOIN ghi USING (station_id, source, product)
 LEFT JOIN (SELECT *, 'recommended' AS method FROM _dni_intervals) USING (station_id, source, product, method)

@@ -47,8 +47,8 @@ days AS (
         coalesce(own.toa_w_m2, added.toa_w_m2)::DOUBLE * 24 / 1000 AS toa_kwh_m2,
         coalesce(own.sunlit, added.sunlit)::DOUBLE * 24 AS day_length_h,
         if_possible(coalesce(own.ghi, added.ghi), toa_kwh_m2) AS ghi_kwh_m2,
-        if_possible(coalesce(own.dhi, added.dhi), toa_kwh_m2) AS dhi_kwh_m2,
-        if_possible(coalesce(own.dni, added.dni), 1.414 * day_length_h) AS dni_kwh_m2,
+        if_possible(if(dhi_parked, NULL, coalesce(own.dhi, added.dhi)), toa_kwh_m2) AS dhi_kwh_m2,
+        if_possible(if(dni_parked, NULL, coalesce(own.dni, added.dni)), 1.414 * day_length_h) AS dni_kwh_m2,
         if_possible(coalesce(own.sunshine, added.sunshine), day_length_h + 1.9) AS sunshine_h,
         least(1, snapped_to_one(CASE
             WHEN ghi_kwh_m2 IS NOT NULL THEN if(own.ghi IS NULL, ghi_share, 1)
@@ -58,6 +58,7 @@ days AS (
         END)) AS coverage
     FROM own
     FULL JOIN added USING (station_id, source, product, date)
+    LEFT JOIN _parked_days USING (station_id, source, product, date)
 )
 
 SELECT

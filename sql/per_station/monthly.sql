@@ -1,11 +1,12 @@
 -- One row per station, source, product and month that has a valid mean.
--- The source's own monthly value counts where it has one. Otherwise valid days are averaged, unless 11
--- are missing, or 5 in a row (the WMO's rule). Each variable is judged by itself.
+-- The source's own monthly value counts where it has one. Otherwise valid days are weighted to the whole
+-- month, unless 11 are missing, or 5 in a row (the WMO's rule), or those missing were clearer or duller than the rest.
+-- Each variable is judged by itself.
 --
 -- Columns:
 -- station_id, source, product (key)
 -- year, month (key)
--- ghi_kwh_m2_day (null, at most toa_kwh_m2_day + 0.1)
+-- ghi_kwh_m2_day (null, at most toa_kwh_m2_day + 0.15)
 -- dhi_kwh_m2_day, dni_kwh_m2_day, sunshine_h_day (null)
 -- toa_kwh_m2_day, day_length_h
 -- kt, kd (null)
@@ -13,29 +14,8 @@
 -- coverage (0 to 1): Those days, as a share of the month's.
 -- basis (VARCHAR): own (the provider's monthly value, taken as complete) or days.
 
-WITH long AS (
-    UNPIVOT (
-        SELECT
-            station_id, source, product, date, date_trunc('month', date)::DATE AS first_day,
-            toa_kwh_m2, day_length_h, ghi_kwh_m2 AS same_day_ghi,
-            ghi_kwh_m2 AS ghi, dhi_kwh_m2 AS dhi, dni_kwh_m2 AS dni, sunshine_h AS sunshine
-        FROM daily
-    ) ON ghi, dhi, dni, sunshine INTO NAME variable VALUE value
-),
-
-of_days AS (
-    SELECT
-        station_id, source, product, first_day, variable, 'days' AS basis,
-        exact_mean(value) AS value,
-        exact_mean(toa_kwh_m2) AS toa,
-        exact_mean(day_length_h) AS day_length,
-        ratio(exact_sum(CASE WHEN same_day_ghi IS NOT NULL THEN value END), exact_sum(same_day_ghi)) AS over_ghi,
-        count(*) AS days
-    FROM long
-    GROUP BY station_id, source, product, first_day, variable
-    -- One bit for each missing day: five set bits in a row survive four shifts.
-    HAVING day(last_day(first_day)) - days < 11
-        AND NOT five_in_a_row(xor(bit_or(1::BIGINT << (day(date) - 1)), (1::BIGINT << day(last_day(first_day))) - 1))
+WITH of_days AS (
+    SELECT * EXCLUDE (void_because), 'days' AS basis FROM _months_of_days WHERE void_because IS NULL
 ),
 
 own AS (

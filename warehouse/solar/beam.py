@@ -21,8 +21,32 @@ def normal_over_horizontal(latitude: float, day_of_year: Floats) -> Floats:
 
     `latitude` is in degrees north, and `day_of_year` runs from 1 to 366.
     """
+    cos_zenith = _afternoon_cosines(latitude)
+    transmittance = 0.7 ** (cos_zenith**-0.678)
+    return np.asarray(
+        (transmittance.sum(axis=1) / (transmittance * cos_zenith).sum(axis=1))[day_of_year.astype(int) - 1]
+    )
+
+
+def seasonal_weights(latitude: float) -> dict[str, Floats]:
+    """Return what each variable's daily total goes with under a steady climate, for days 1 to 366 of the year.
+
+    Global and diffuse go with the extraterrestrial irradiation, and direct normal with a clear sky's, all in
+    kWh/m². Sunshine goes with the length of the day, in hours. The clear sky is Ineichen and Perez's (2002) at sea
+    level, with a Linke turbidity TL of 3: DNI = 0.827 S exp(−0.09 m (TL − 1)), with air mass m.
+    """
+    from pvlib.atmosphere import get_relative_airmass
+
+    days = sun.over_days(_DAYS_OF_2001, latitude, 0.0)
+    toa, length_h = days.toa_w_m2 * 0.024, days.sunlit * 24
+    air_mass = get_relative_airmass(np.degrees(np.arccos(_afternoon_cosines(latitude).clip(max=1))))
+    clear_dni = 0.827 * np.exp(-0.18 * air_mass).mean(axis=1) * days.normal_w_m2 * length_h / 1000
+    return {"ghi": toa, "dhi": toa, "dni": clear_dni, "sunshine": length_h}
+
+
+def _afternoon_cosines(latitude: float) -> Floats:
+    """The cosine of the zenith angle, as (day of the year, step to sunset)."""
     declination, phi = sun.over_days(_DAYS_OF_2001, latitude, 0.0).declination[:, None], np.radians(latitude)
     a, b = np.sin(phi) * np.sin(declination), np.cos(phi) * np.cos(declination)
     cos_zenith = np.maximum(a + b * np.cos(np.arccos(np.clip(-a / b, -1, 1)) * _AFTERNOON_SHARES), _LOWEST_COS_ZENITH)
-    clear = 0.7 ** (cos_zenith**-0.678)
-    return np.asarray((clear.sum(axis=1) / (clear * cos_zenith).sum(axis=1))[day_of_year.astype(int) - 1])
+    return np.asarray(cos_zenith)

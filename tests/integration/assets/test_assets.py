@@ -27,7 +27,7 @@ def test_the_public_asset_keys_stay():
     parents = {n.key.to_user_string(): {key.to_user_string() for key in n.parent_keys} for n in graph.asset_nodes}
     assert parents["observations"] == {f"staged_{source}" for source in SOURCES}
     assert parents["batches"] == parents["observations"]
-    assert parents["monthly"] == {"daily", "observations"}
+    assert parents["yearly"] == {"monthly"}
     assert parents["dashboards"] == {"catalogue", "terrain"}
     assert parents.keys() >= {"inputs", "stations", "monthly_normals", "annual_dni", "source_errors", "source_scores"}
 

@@ -1,4 +1,4 @@
-"""DNI by month, by the classic and the recommended method, for every source with twelve normals of global."""
+"""DNI by month, by the classic and the recommended method, for every source with a whole year of global."""
 
 import numpy as np
 import polars as pl
@@ -9,7 +9,7 @@ from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.providers import GROUND, PROVIDERS
 from solarlake.warehouse.solar import classic, recommended
 
-_READS = ["monthly_normals", "stations"]
+_READS = ["_whole_years", "stations"]
 _USUAL_SENSOR = {name: provider.sensor for name, provider in PROVIDERS.items()}
 #: Taken for a provider's normals that do not say how many years they stand on.
 _UNSTATED_YEARS = 5
@@ -18,9 +18,9 @@ _UNSTATED_YEARS = 5
 def full_years(inputs: Inputs) -> tuple[pl.DataFrame, Floats, Floats]:
     """The normals of global that make a whole year, in order; each year's latitude; its twelve values."""
     normals = (
-        inputs.read("monthly_normals")
-        .drop_nulls("ghi_kwh_m2_day")
-        .filter(pl.len().over(DATASET) == 12)
+        inputs.read("_whole_years")
+        .filter(variable="ghi")
+        .rename({"value": "ghi_kwh_m2_day"})
         .join(inputs.read("stations"), on="station_id", validate="m:1")
         .sort(*DATASET, "month")
     )
@@ -48,6 +48,7 @@ def monthly_dni(inputs: Inputs) -> pl.DataFrame:
     dhi_kwh_m2_day: Modelled diffuse horizontal irradiation, kWh/m² a day.
     bhi_kwh_m2_day (-0.001 to 13.6): Modelled beam on the horizontal (global less diffuse), kWh/m² a day.
     dni_kwh_m2_day (0 or more): Modelled direct normal irradiation, kWh/m² a day.
+    bridged (BOOLEAN): True if the record lacks this month, so that its global is estimated too.
     """
     normals, latitude, values = full_years(inputs)
     ghi, finer = pl.col("ghi_kwh_m2_day"), pl.col("basis") == "months"
@@ -68,6 +69,7 @@ def monthly_dni(inputs: Inputs) -> pl.DataFrame:
         dhi_kwh_m2_day=ghi * pl.col("kd"),
         bhi_kwh_m2_day=ghi * (1 - pl.col("kd")),
         dni_kwh_m2_day="dni_kwh_m2_day",
+        bridged="bridged",
     )
 
 
@@ -98,10 +100,13 @@ def dni_intervals(inputs: Inputs) -> pl.DataFrame:
         .join(spreads, on=DATASET, how="left", maintain_order="left")
         .with_columns(years=years, sensor_pct=sensor.replace_strict(recommended.SENSOR_PCT, return_dtype=pl.Float64))
     )
-    longitude, *rest = each["longitude", "sensor_pct", "years", "year_pct"].to_numpy().T
+    longitude, sensor_pct, *rest = each["longitude", "sensor_pct", "years", "year_pct"].to_numpy().T
     months = inputs.read("monthly_dni").filter(method="recommended").sort(*DATASET, "month")
-    dni = (months["dni_kwh_m2_day"].to_numpy().reshape(-1, 12) * MONTH_DAYS).sum(axis=1)
-    levels = recommended.uncertainty(latitude, longitude, ghi, *rest).levels(dni)
+    by_month = months["dni_kwh_m2_day"].to_numpy().reshape(-1, 12) * MONTH_DAYS
+    dni = by_month.sum(axis=1)
+    # Two bridged months may lean on the same neighbours, so their errors are added in full.
+    bridge_pct = (by_month * normals["bridge_pct"].to_numpy().reshape(-1, 12)).sum(axis=1) / np.maximum(dni, 1e-9)
+    levels = recommended.uncertainty(latitude, longitude, ghi, np.hypot(sensor_pct, bridge_pct), *rest).levels(dni)
     return each.select(DATASET).hstack(pl.DataFrame(levels).select(pl.all().round(6)))
 
 
