@@ -61,18 +61,19 @@ def whole_years(inputs: Inputs) -> pl.DataFrame:
         bridged=False, bridge_pct=0.0
     )
     # Days that flags have left as an unfair sample would only mislead.
-    thin = inputs.read("_months_of_days").filter(void_because="gaps").partition_by(record, as_dict=True)
+    thin = inputs.read("_months_of_days").filter(void_because="gaps")
+    thin_by_record = thin.partition_by(record, as_dict=True)
     latitudes = dict(inputs.read("stations").select("station_id", "latitude").rows())
     frames = [normals]
     for key, known in normals.filter(pl.len().over(record) < 12).partition_by(record, as_dict=True).items():
         weights = seasonal_weights(latitudes[key[0]])[str(key[-1])][:365]
         by_month = np.add.reduceat(weights, np.cumsum(MONTH_DAYS) - MONTH_DAYS) / MONTH_DAYS
-        bridged = _bridged(known, thin.get(key), by_month)
+        bridged = _bridged(known, thin_by_record.get(key, thin.clear()), by_month)
         frames.append(known.select(*record, "basis").head(1).join(bridged, how="cross"))
     return pl.concat(conform(frame, inputs.schema) for frame in frames).sort(*record, "month")
 
 
-def _bridged(known: pl.DataFrame, thin: pl.DataFrame | None, weight: Floats) -> pl.DataFrame:
+def _bridged(known: pl.DataFrame, thin: pl.DataFrame, weight: Floats) -> pl.DataFrame:
     """The months that `known` lacks, from the clearness of their own days in `thin` and of the months around.
 
     Clearness is a month's value over its `weight`. With n days of its own, a month's is
@@ -84,11 +85,9 @@ def _bridged(known: pl.DataFrame, thin: pl.DataFrame | None, weight: Floats) -> 
     months, values = known["month"].to_numpy(), known["value"].to_numpy()
     missing, lit = np.setdiff1d(_MONTHS, months), weight[months - 1] > _DIMMEST_KWH_M2
     clearness = np.interp(missing, months[lit], values[lit] / weight[months[lit] - 1], period=12)
-    days, own_total = np.zeros(12), np.zeros(12)
-    if thin is not None:
-        thin = thin.drop_nulls("value").sort("first_day")
-        at, count = thin["first_day"].dt.month().to_numpy() - 1, thin["days"].to_numpy()
-        days, own_total = np.bincount(at, count, 12), np.bincount(at, count * thin["value"].to_numpy(), 12)
+    thin = thin.drop_nulls("value").sort("first_day")
+    at, count = thin["first_day"].dt.month().to_numpy() - 1, thin["days"].to_numpy()
+    days, own_total = np.bincount(at, count, 12), np.bincount(at, count * thin["value"].to_numpy(), 12)
     days, own_total, around = days[missing - 1], own_total[missing - 1], clearness * weight[missing - 1]
     return pl.DataFrame(
         {
