@@ -121,6 +121,9 @@ def _build(
 ) -> pl.DataFrame:
     """The table's rows for these stations, with its declared types."""
     schema = table.declaration.schema
+    data = [name for name in table.reads if name != "stations"]
+    if data and not any(store.table(name).rows for name in data):
+        return pl.DataFrame(schema=schema)  # most homes have nothing for most tables
     rows = table.build(Inputs(store, stations, related, schema))
     if rows.columns != list(schema):
         raise TypeError(f"Table {table.name} declares the columns {list(schema)}, but was built with {rows.columns}.")
