@@ -9,6 +9,7 @@ from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import clocks
 from solarlake.warehouse.parsing.coordinates import rows_with_position
 from solarlake.warehouse.parsing.document import Document, having
+from solarlake.warehouse.parsing.inclusive_ends import with_whole_lengths
 from solarlake.warehouse.parsing.table import Table
 from solarlake.warehouse.providers import SOURCES
 from solarlake.warehouse.series import (
@@ -28,6 +29,7 @@ from solarlake.warehouse.solar.units import Unit, parse_unit
 
 _VALUE_HEADER = re.compile(r"(ghi|dhi|dni)(.+)|sunshineh(?:day)?")
 _KEYS = ("station", "stationid", "source", "product", "start", "end", "date", "year", "month", "years")
+_DATASET = ("station_id", "source", "product")
 _TIME_LIKE = re.compile(r"time|stamp|fecha|hora|hour|^day$|^dia$|^doy$|^mes$|^ano$|date|utc")
 _HOURS_A_DAY = Unit(1 / 24, is_total=False)
 _UNIT_CHOICES = "w_m2, wh_m2, kwh_m2 or mj_m2, the last three also with _day"
@@ -186,18 +188,20 @@ def _stamped_series(
     """Series with `start` or `end`. Each station's step is inferred from its own stamps."""
     layout = document.layout
     label: Label = "start" if "start" in table else "end"
+    has_totals = any(unit is None or unit.is_total for _, unit in values.values())
     frame = frame.hstack(table.stamps(label))
     if label == "start" and "end" in table:
         ends = table.stamps("end").select(pl.col("stamp") - pl.duration(minutes=pl.col("offset").fill_null(0)))
         length = ends.to_series() - (pl.col("stamp") - pl.duration(minutes=pl.col("offset").fill_null(0)))
-        frame = frame.with_columns(length=length).with_columns(pl.when(pl.col("length") > timedelta(0)).then("stamp"))
+        frame = with_whole_lengths(frame.with_columns(length=length), _DATASET, has_totals, document.notes)
+        frame = frame.with_columns(pl.when(pl.col("length") > timedelta(0)).then("stamp"))
     frame = table.rows(frame, station_id="station", stamp="time")
     series = []
     for rows in _rows_by_dataset(frame, "length" in frame):
         step = timedelta(minutes=layout.step_minutes) if layout.step_minutes else None
         step = rows["length"][0] if "length" in rows else step
         found = clocks.intervals(rows.select("stamp", "offset"), layout.clock, label, step)
-        found.check_step(any(unit is None or unit.is_total for _, unit in values.values()), document.notes)
+        found.check_step(has_totals, document.notes)
         if (
             found.step == "month"
             and step
@@ -212,7 +216,7 @@ def _stamped_series(
 
 
 def _rows_by_dataset(frame: pl.DataFrame, by_length: bool = False) -> list[pl.DataFrame]:
-    keys = ["station_id", "source", "product", *(["length"] if by_length else [])]
+    keys = [*_DATASET, *(["length"] if by_length else [])]
     if frame.select(pl.all_horizontal((pl.col(keys) == pl.col(keys).first()).all())).item():
         return [frame] if frame.height else []
     return frame.partition_by(keys)
