@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from solarlake.warehouse.errors import Refused
+from solarlake.warehouse.parsing.long_lines import BLOCK_BYTES, checked_blocks
 
 MAX_BYTES = 2 * 1024**3
 MAX_DEPTH = 2
@@ -19,7 +21,7 @@ TOO_LARGE = "it is larger than 2 GB once unpacked. Split it into smaller files."
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
 
 _DEFLATE_RATIO = 1100  # deflate packs at most about 1,030 to 1
 _ENCRYPTED = 1  # a zip entry's flag bit
@@ -81,17 +83,17 @@ class _Unpacker:
             raise Refused(f"it has archives nested more than {MAX_DEPTH} deep. Unpack the outer one.")
 
     def _gunzip(self, data: bytes) -> bytes:
-        # If it could unpack to more than the limit, measure it before holding any of it in memory.
-        if len(data) * _DEFLATE_RATIO > self.bytes_left:
-            with gzip.open(io.BytesIO(data)) as stream:
+        with gzip.open(io.BytesIO(data)) as stream:
+            # If it could unpack to more than the limit, measure it before holding any of it in memory.
+            if len(data) * _DEFLATE_RATIO > self.bytes_left:
                 self._check_size(stream)  # type: ignore[arg-type]
-        plain = gzip.decompress(data)
+            plain = _content(stream)  # type: ignore[arg-type]
         self.bytes_left -= len(plain)
         return plain
 
     def _check_size(self, stream: IO[bytes]) -> None:
         size = 0
-        while block := stream.read(1 << 22):
+        for block in _blocks(stream):
             size += len(block)
             if size > self.bytes_left:
                 raise Refused(TOO_LARGE)
@@ -114,6 +116,33 @@ class _Unpacker:
             if any(entry.flag_bits & _ENCRYPTED for entry in entries):
                 raise Refused("the archive has a password. Unpack it first.")
             for entry in sorted(entries, key=lambda entry: entry.filename):
-                with archive.open(entry) as stream:
-                    content = stream.read(entry.file_size + 1)
-                yield from self.members(f"{inner}/{entry.filename}", content, depth + 1)
+                name = f"{inner}/{entry.filename}"
+                try:
+                    content = _member_content(archive, entry)
+                except Refused as refusal:
+                    yield Member(name, refusal=str(refusal))
+                else:
+                    yield from self.members(name, content, depth + 1)
+
+
+def _member_content(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    # Python unpacks bzip2 and LZMA with no bound on a single read.
+    if entry.file_size > max(entry.compress_size * _DEFLATE_RATIO, 16 * BLOCK_BYTES):
+        raise Refused("it is packed more than a thousand to one, so this is no table. Unpack it, and check it.")
+    with archive.open(entry) as stream:
+        return _content(stream)
+
+
+def _blocks(stream: IO[bytes]) -> Iterator[bytes]:
+    """Yield a member from its start. Unless it is itself wrapped, the limit on a line applies as it comes."""
+    stream.seek(0)
+    if not is_wrapped(stream.read(8)):
+        return checked_blocks(stream)
+    stream.seek(0)
+    return iter(lambda: stream.read(BLOCK_BYTES), b"")
+
+
+def _content(stream: IO[bytes]) -> bytes:
+    content = io.BytesIO()
+    content.writelines(_blocks(stream))
+    return content.getvalue()

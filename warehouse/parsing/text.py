@@ -1,4 +1,4 @@
-"""Bytes in any usual encoding, or a workbook's sheets, to UTF-8 text with plain line ends."""
+"""Bytes in any usual encoding to UTF-8 text with plain line ends."""
 
 import codecs
 import re
@@ -6,7 +6,6 @@ import unicodedata
 from functools import lru_cache
 
 import numpy as np
-import polars as pl
 
 from solarlake.warehouse.errors import Refused
 
@@ -60,9 +59,12 @@ def check_line_length(text: bytes) -> None:
     while len(text) - start > MAX_LINE_BYTES:
         end = text.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
         if end < 0:
-            line = text.count(b"\n", 0, start) + 1
-            raise Refused(f"line {line} is longer than 1 MB, so this is no table. {_EXPORT}")
+            raise line_too_long(text.count(b"\n", 0, start) + 1)
         start = end + 1
+
+
+def line_too_long(line: int) -> Refused:
+    return Refused(f"line {line} is longer than 1 MB, so this is no table. {_EXPORT}")
 
 
 def _recode(data: bytes) -> bytes:
@@ -94,26 +96,6 @@ def _code_page(data: bytes) -> str:
     """Return Windows' or DOS's code page, whichever turns more of the high bytes into letters used in Spain."""
     counts = np.bincount(np.frombuffer(data[: 1 << 22], np.uint8), minlength=256)
     return max(("cp1252", "cp850"), key=lambda page: counts[list(_SPANISH_CHARACTERS.encode(page))].sum())
-
-
-def sheets(data: bytes) -> dict[str, bytes]:
-    """Each sheet that has cells, as tab-separated text whose line numbers are the sheet's rows."""
-    import fastexcel
-
-    found = {}
-    try:
-        book = fastexcel.read_excel(data)
-        for name in book.sheet_names:
-            cells = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            if cells.width:
-                flat = cells.select(pl.all().str.replace_all(r"[\t\r\n]+", " "))
-                found[name] = flat.write_csv(separator="\t", include_header=False).encode()
-    except fastexcel.FastExcelError as error:
-        cause = str(error).splitlines()[0]
-        raise Refused(f"the workbook cannot be opened ({cause}). Save it again, or as CSV.") from None
-    if not found:
-        raise Refused("the workbook is empty. Export it again.")
-    return found
 
 
 @lru_cache(maxsize=4096)

@@ -14,7 +14,9 @@ from typing import BinaryIO
 import numpy as np
 import polars as pl
 
+from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.document import Document, Piece
+from solarlake.warehouse.parsing.long_lines import BLOCK_BYTES, checked_blocks, opens_as_json
 from solarlake.warehouse.parsing.text import to_utf8
 from solarlake.warehouse.parsing.unreadable import combined
 from solarlake.warehouse.series import Reading, Series
@@ -30,12 +32,35 @@ class _Indivisible(Exception):
     """The pieces might not mean what the whole does."""
 
 
+def check_limits(name: str, stream: BinaryIO, layout: Layout | None, read: Callable[[Document], Reading]) -> None:
+    """Refuse a long file that has too long a line, or no known header at its top, without holding it in memory."""
+    size = stream.seek(0, io.SEEK_END)
+    if size <= BLOCK_BYTES:
+        return
+    blocks = checked_blocks(stream)
+    opening = next(blocks)
+    for _ in blocks:
+        pass
+    if size > 5 * PIECE_BYTES and not opens_as_json(opening):
+        text = to_utf8(opening)
+        try:
+            read(Document(name, text[: text.rfind(b"\n") + 1], layout))
+        except Refused as refusal:
+            if str(refusal).startswith(("its format is not recognised", "the file is empty")):
+                raise
+        except (ValueError, LookupError, pl.exceptions.PolarsError):
+            return  # a reader knew it, and may make sense of the whole
+
+
 def in_pieces(
     name: str, stream: BinaryIO, layout: Layout | None, read: Callable[[Document], Reading]
 ) -> Reading | None:
     """Read the file in pieces with `read`, and return them as one reading. Return None if it must be read whole."""
     size = stream.seek(0, io.SEEK_END)
     if round(size / PIECE_BYTES) < 2:
+        return None
+    stream.seek(0)
+    if opens_as_json(stream.read(BLOCK_BYTES)):
         return None
     stream.seek(0)
     try:

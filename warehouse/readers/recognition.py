@@ -14,10 +14,11 @@ import polars as pl
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.archives import Member, is_wrapped, unpack
 from solarlake.warehouse.parsing.document import Document
-from solarlake.warehouse.parsing.text import sheets, to_utf8
+from solarlake.warehouse.parsing.text import to_utf8
+from solarlake.warehouse.parsing.workbooks import sheets
 from solarlake.warehouse.providers import PROVIDERS
 from solarlake.warehouse.readers import loggers, networks
-from solarlake.warehouse.readers.pieces import in_pieces
+from solarlake.warehouse.readers.pieces import check_limits, in_pieces
 from solarlake.warehouse.series import Reading, Series
 from solarlake.warehouse.settings import Layout
 
@@ -63,8 +64,9 @@ def _layout_for(layouts: Sequence[Layout], *paths: str) -> Layout | None:
 
 
 def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Outcome]:
+    notes: list[str] = []
     try:
-        found = sheets(member.data)
+        found = sheets(member.data, notes)
     except Refused as refusal:
         return [Outcome(path, refusal=str(refusal))]
     if layout and layout.sheet:
@@ -78,6 +80,8 @@ def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Out
     # Beside a sheet of data, one that is no table at all is somebody's notes.
     read = [outcome.reading for outcome in outcomes.values() if outcome.reading]
     others = [name for name, outcome in outcomes.items() if read and _NO_DATA.match(outcome.refusal or "")]
+    if read:
+        read[0].notes += notes
     if others:
         read[0].notes.append(f"Ignored sheets that hold no known table: {', '.join(others)}.")
     return [outcome for name, outcome in outcomes.items() if name not in others]
@@ -86,6 +90,7 @@ def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Out
 def _attempt(path: str, name: str, stream: BinaryIO, layout: Layout | None) -> Outcome:
     """Read one plain file. Readers see it as `name`; its outcome is reported under `path`."""
     try:
+        check_limits(name, stream, layout, _read)
         reading = None
         with suppress(Refused, *_ODD_CONTENT):  # the whole may read where a piece does not, or else says why
             reading = in_pieces(name, stream, layout, _read)
