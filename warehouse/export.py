@@ -1,5 +1,7 @@
 """Query results as text and files. Text that a spreadsheet would run as a formula stays text."""
 
+import errno
+import io
 import json
 from datetime import date, time
 from decimal import Decimal
@@ -9,7 +11,7 @@ import polars as pl
 import polars.selectors as cs
 
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
-from solarlake.warehouse.store.files import scratch_file, swap_in
+from solarlake.warehouse.store.files import write_atomically
 
 SUFFIXES = (".csv", ".parquet", ".xlsx")
 _SHEET_ROWS = 1_048_575
@@ -55,15 +57,25 @@ def check_target(path: Path) -> None:
 
 def write_file(frame: pl.DataFrame, path: Path) -> None:
     check_target(path)
-    with scratch_file(path.parent) as aside:
-        match path.suffix.lower():
-            case ".csv":
-                aside.write_text(to_csv(frame), encoding="utf-8", newline="")
-            case ".parquet":
-                frame.write_parquet(aside)
-            case _:
-                write_workbook({"data": frame}, aside)
-        swap_in(aside, path)
+    match path.suffix.lower():
+        case ".csv":
+            _save(path, to_csv(frame).encode())
+        case ".parquet":
+            content = io.BytesIO()
+            frame.write_parquet(content)
+            _save(path, content.getvalue())
+        case _:
+            write_workbook({"data": frame}, path)
+
+
+def _save(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all. Content is made in memory, as each library fails on a disk in its own way."""
+    try:
+        write_atomically(path, content)
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        mend = "The disk is full: free some space" if is_full else "Mend that"
+        raise SolarlakeError(f"{path} was not written ({error.strerror}). {mend}, or write elsewhere.") from None
 
 
 def write_workbook(sheets: dict[str, pl.DataFrame], path: Path) -> None:
@@ -72,9 +84,11 @@ def write_workbook(sheets: dict[str, pl.DataFrame], path: Path) -> None:
     if any(frame.height > _SHEET_ROWS for frame in sheets.values()):
         raise SolarlakeError(f"A sheet holds {_SHEET_ROWS:,} rows at most. Write .csv or .parquet instead.")
     options = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
-    with Workbook(str(path), options | {"remove_timezone": True}) as book:
+    content = io.BytesIO()
+    with Workbook(content, options | {"remove_timezone": True, "in_memory": True}) as book:
         for name, frame in sheets.items():
             sheet = book.add_worksheet(name)
             # XlsxWriter takes "{=…}" for a formula whatever its options say.
             sheet.add_write_handler(str, lambda target, *cell: target.write_string(*cell))
             as_cells(frame).write_excel(book, sheet, autofit=True, dtype_formats={pl.Float64: "General"})
+    _save(path, content.getvalue())
