@@ -10,9 +10,11 @@ import polars as pl
 from solarlake.quality.suites import validator
 from solarlake.warehouse.progress import doing
 from solarlake.warehouse.store import intake
+from solarlake.warehouse.store.catalogue_hash import catalogue_is_intact
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.journal import UNKEPT
 from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.notices import take_notices
 from solarlake.warehouse.store.store import Store, writing
 from solarlake.warehouse.terrain import home_maps
 
@@ -125,8 +127,8 @@ def query(sql: str, parameters: Sequence[object] = (), *, home: PathLike | None 
 def refresh(store: Store, offered: set[str], until: str | None = None) -> RunReport:
     """Run the job, unless nothing has changed since it last ran to its end."""
     home, before = store.home, _batches(store)
-    outputs = (home.catalogue, home.site / "index.html")
-    changed = store.manifest.marks.get("run") != _state(store) or not all(path.exists() for path in outputs)
+    changed = store.manifest.marks.get("run") != _state(store)
+    changed = changed or not ((home.site / "index.html").exists() and catalogue_is_intact(store))
     if changed:
         with doing("Running"):
             validator.start_early()
@@ -146,7 +148,7 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
     standing = standing_problems(store)
     of_models = tuple(each for each in standing if each.status == "broken")
     of_inputs = tuple(each for each in standing if each.status != "broken")
-    return RunReport(changed, (*of_inputs, *batches), of_models, warnings(store))
+    return RunReport(changed, (*of_inputs, *batches), of_models, (*take_notices(store.home), *warnings(store)))
 
 
 def standing_problems(store: Store) -> tuple[Batch, ...]:

@@ -90,10 +90,18 @@ def inspect(
 @app.command()
 def status(home: HomeOption = None) -> None:
     """Say what is held, blocked or waiting, and which stations need a visit."""
-    from solarlake.cli import status_report
+    from solarlake.cli import output, status_report
+    from solarlake.warehouse.errors import SolarlakeError
     from solarlake.warehouse.store.home import Home
+    from solarlake.warehouse.store.manifest import load_manifest
+    from solarlake.warehouse.store.notices import waiting_notices
 
-    status_report.print_status(Home.find(home))
+    found = Home.find(home)
+    if damage := load_manifest(found).damage:
+        raise SolarlakeError(damage)
+    for notice in waiting_notices(found):
+        output.say(f"warning: {notice}")
+    status_report.print_status(found)
 
 
 @app.command()

@@ -20,14 +20,18 @@ def serve(
     home: HomeOption = None,
 ) -> None:
     """Serve the dashboards and Dagster; watch the inbox; download daily."""
+    from solarlake.cli.output import say
     from solarlake.running import service
     from solarlake.warehouse.store.home import Home
+    from solarlake.warehouse.store.notices import waiting_notices
     from solarlake.warehouse.store.store import Store
 
     store = Store(Home.find(home))
     _ = store.settings
 
     def announce(dashboards: str, dagster: str) -> None:
+        for notice in filter(None, [store.manifest.damage, *waiting_notices(store.home)]):
+            say(f"warning: {notice}")
         print(f"Dashboards: {dashboards}\nDagster: {dagster}\nInbox: {store.home.inbox}", flush=True)
 
     service.serve(store.home, port, dagster_port, announce)
@@ -69,15 +73,17 @@ def fetch(
 
 @app.command()
 def verify(home: HomeOption = None) -> None:
-    """Check the kept inputs and the tables against their hashes."""
+    """Check the kept inputs, the tables and the catalogue against their hashes."""
     from solarlake.cli.output import say
     from solarlake.warehouse.progress import showing
     from solarlake.warehouse.store.home import Home
+    from solarlake.warehouse.store.notices import take_notices
     from solarlake.warehouse.store.store import writing
     from solarlake.warehouse.store.verify import damage
 
     with showing(), writing(Home.find(home)) as store:
         checked, problems = damage(store)
+        problems = [*take_notices(store.home), *problems]
     for problem in problems:
         say(problem)
     print(f"{checked:,} files checked, {len(problems)} damaged.")

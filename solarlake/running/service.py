@@ -18,7 +18,7 @@ from typing import BinaryIO
 
 import httpx
 
-from solarlake.running.instance import prepare_instance
+from solarlake.running.instance import path_for_dagster, prepare_instance
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.store.home import Home
 
@@ -56,7 +56,7 @@ def _free_port(port: int, option: str) -> int:
 
 def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str], None]) -> None:
     """Serve until SIGINT, SIGTERM or SIGHUP. Port 0 is any free one. `on_ready` gets the two addresses."""
-    prepare_instance(home)
+    prepare_instance(home, check_every_run=True)
     home.inbox.mkdir(exist_ok=True)
     stop, log = threading.Event(), home.dagster / "service.log"
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -64,9 +64,9 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
     pages = ThreadingHTTPServer((HOST, _free_port(port, "--port")), partial(_Pages, directory=str(home.site)))
     dagster_port = _free_port(dagster_port, "--dagster-port")
     command = [sys.executable, "-m", "dagster", "dev", "-m", "solarlake.definitions", "--log-level", "warning"]
-    environment = os.environ | {"DAGSTER_HOME": str(home.dagster), "SOLARLAKE_HOME": str(home.root)}
     models = home.models_stamp()
-    with pages, log.open("ab") as output:
+    with pages, log.open("ab") as output, path_for_dagster(home) as instance:
+        environment = os.environ | {"DAGSTER_HOME": str(instance), "SOLARLAKE_HOME": str(home.root)}
         threading.Thread(target=pages.serve_forever, daemon=True).start()
         dagster = subprocess.Popen(
             [*command, "-h", HOST, "-p", str(dagster_port)],

@@ -10,8 +10,9 @@ import polars as pl
 
 from solarlake.warehouse.declarations import Declaration
 from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.store.catalogue_hash import HASH_MARK, catalogue_is_intact
 from solarlake.warehouse.store.duck import Connection, connect, frame_of, identifier, literal, literals
-from solarlake.warehouse.store.files import scratch_file, swap_in
+from solarlake.warehouse.store.files import scratch_file, sha256_of, swap_in
 from solarlake.warehouse.store.flag_bits import with_flags
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.keys import key_of
@@ -23,6 +24,7 @@ MAX_COPIED_ROWS = 1_000_000
 #: How long Parquet files outlive the catalogue that read them, for analysts who still have it open.
 GRACE_S = 24 * 3600
 _AS_TEXT = ("INTERVAL", "TIME WITH TIME ZONE", "BIT", "BIGNUM")
+_DAMAGE = (duckdb.IOException, duckdb.SerializationException, duckdb.InternalException, duckdb.FatalException)
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def build_catalogue(store: Store, entries: Sequence[Entry]) -> None:
     home, stored = store.home, stored_tables(entries)
     store.require_current(stored)
     key = key_of(store.keys(stored), str(home.root))
-    if store.manifest.marks.get("catalogue") == key and home.catalogue.exists():
+    if store.manifest.marks.get("catalogue") == key and catalogue_is_intact(store):
         return
     linked = [file.name for name in stored if _is_linked(store, name) for file in store.files(name)]
     with scratch_file(home.scratch) as aside:
@@ -71,12 +73,14 @@ def build_catalogue(store: Store, entries: Sequence[Entry]) -> None:
             db.execute("USE memory; DETACH warehouse")
         # Pin before the swap and let go after it: whichever catalogue a crash leaves has its files.
         store.manifest.pinned |= dict.fromkeys(linked)
+        store.manifest.marks.pop(HASH_MARK, None)
         store.commit()
+        sha256 = sha256_of(aside)
         swap_in(aside, home.catalogue)
     expiry = time.time() + GRACE_S
     pinned = {file: until or expiry for file, until in store.manifest.pinned.items()}
     store.manifest.pinned = pinned | dict.fromkeys(linked)
-    store.manifest.marks["catalogue"] = key
+    store.manifest.marks |= {"catalogue": key, HASH_MARK: sha256}
     store.sweep()
 
 
@@ -121,7 +125,9 @@ def reading(home: Home) -> Iterator[Connection]:
             db.execute("SET enable_external_access = false; SET lock_configuration = true")
             yield db
         except duckdb.Error as error:
-            raise SolarlakeError(str(error)) from None
+            is_damage = isinstance(error, _DAMAGE) or "parquet" in str(error).lower()
+            mend = "\nThe warehouse may be damaged. Run `solarlake verify`." if is_damage else ""
+            raise SolarlakeError(f"{error}{mend}") from None
 
 
 def select(home: Home, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:

@@ -63,6 +63,19 @@ class Home:
         return self.store / "manifest.json"
 
     @property
+    def spare(self) -> Path:
+        """The spare of the manifest's journal."""
+        return self.store / "manifest.spare.json"
+
+    @property
+    def notices(self) -> Path:
+        return self.store / "notices.txt"
+
+    @property
+    def inputs(self) -> Path:
+        return self.store / "inputs"
+
+    @property
     def parquet(self) -> Path:
         return self.store / "parquet"
 
@@ -71,4 +84,4 @@ class Home:
         return self.store / "scratch"
 
     def kept(self, sha256: str) -> Path:
-        return self.store / "inputs" / sha256[:2] / sha256
+        return self.inputs / sha256[:2] / sha256

@@ -10,9 +10,8 @@ from solarlake.warehouse.errors import SolarlakeError, WrongCall
 from solarlake.warehouse.parsing.archives import is_litter
 from solarlake.warehouse.store.files import flush, sha256_of
 from solarlake.warehouse.store.home import Home
-from solarlake.warehouse.store.journal import Held, Holdings
+from solarlake.warehouse.store.journal import Event, Held, Holdings
 from solarlake.warehouse.store.kept_inputs import keep
-from solarlake.warehouse.store.manifest import Event
 from solarlake.warehouse.store.store import Store
 
 

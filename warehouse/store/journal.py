@@ -1,12 +1,28 @@
 """Which files are held, under which names and in which order: a replay of the journal."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
 
-from solarlake.warehouse.store.manifest import Event
+from pydantic import BaseModel
 
 #: Begins the stand-in for a hash, for a file that could not be read or was too large to keep.
 UNKEPT = "unkept-"
+_HASH = re.compile(rf"[0-9a-f]{{64}}|{UNKEPT}[0-9a-f]+")
+
+
+class Event(BaseModel, frozen=True):
+    """One line of the journal."""
+
+    action: Literal["add", "rename", "forget", "release"]
+    sha256: str
+    path: str
+    at: datetime
+    refusal: str | None = None  # add: why the content could not even be kept
+    station_id: str | None = None  # release: whose batch
+    reason: str | None = None  # release: the user's words
 
 
 @dataclass
@@ -50,3 +66,12 @@ class Holdings:
                 held.order = self._count
             self.forgotten.discard(sha256)
             self.at_path[event.path] = sha256
+
+
+def makes_sense(journal: list[Event]) -> bool:
+    """Whether every event names a hash, and only what is held is forgotten or released."""
+    try:
+        Holdings(journal)
+    except KeyError:
+        return False
+    return all(_HASH.fullmatch(event.sha256) for event in journal)

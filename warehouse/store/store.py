@@ -43,7 +43,7 @@ class Store:
 
     def reload(self) -> None:
         self.manifest = load_manifest(self.home)
-        self._saved = self._state() if self.home.manifest.exists() else None
+        self._saved = self._state() if self.manifest.is_saved else None
 
     def commit(self) -> None:
         if self._state() != self._saved:

@@ -15,6 +15,7 @@ import pytest
 import solarlake
 from solarlake.warehouse import workers
 from support.builders import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
+from support.lake import Lake
 
 
 def until(condition, seconds=180):
@@ -27,13 +28,18 @@ def until(condition, seconds=180):
     pytest.fail("it did not happen in time")
 
 
-def test_a_file_dropped_into_a_running_service_reaches_sql_and_the_dashboard(lake):
+def test_a_file_dropped_into_a_running_service_reaches_sql_and_the_dashboard(tmp_path):
+    lake = Lake(tmp_path / "home [v2]")
+    (lake.home / "dagster/history").mkdir(parents=True)
+    (lake.home / "dagster/dagster.yaml").write_text("telemetry: [")
+    (lake.home / "dagster/history/runs.db").write_text("rot" * 999)
     lake.configure("settle_seconds = 6")
     call = [sys.executable, "-m", "solarlake", "serve", "--port", "0", "--dagster-port", "0", "--home", lake.home]
     with psutil.Popen(call, stdout=subprocess.PIPE, text=True) as service, httpx.Client(trust_env=False) as web:
         try:
             pages, dagster = (service.stdout.readline().split()[1] for _ in range(2))
             assert web.get(f"{dagster}server_info", timeout=60).status_code == 200
+            assert '"telemetryEnabled": false' in web.get(dagster, timeout=60).text
             with (lake.home / "dagster/service.log").open("a") as log:
                 log.write("x" * 11_000_000)
             (lake.home / "inbox/stations.csv").write_text(STATIONS)
