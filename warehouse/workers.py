@@ -4,9 +4,8 @@ A task reads the committed store and writes new Parquet parts, which are named b
 one twice does no harm, so a worker may die at any point. Only the caller changes the manifest.
 """
 
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
 
@@ -20,7 +19,6 @@ Result = TypeVar("Result")
 
 #: More at once would mostly take memory. A third keeps two cores busy while one waits for the disk.
 _THREADS = 3
-_MOST_PROCESSES = 4
 
 
 def run_each(
@@ -28,12 +26,11 @@ def run_each(
     work: Callable[[Store, Task], Result],
     tasks: Sequence[Task],
     description: str,
-    in_processes: bool = False,
-    at_once: int = _MOST_PROCESSES,
+    at_once: int = _THREADS,
 ) -> Iterator[Result]:
-    """The results, in order. `in_processes` is for work that is mostly Python, and long enough to repay them.
+    """The results, in order.
 
-    `at_once` holds down how many run together here, for tasks that take much memory.
+    `at_once` sets how many run together here, for tasks that take much memory or start a process of their own.
     """
     if store.settings.dask_scheduler and tasks:
         store.commit()
@@ -41,11 +38,7 @@ def run_each(
     elif len(tasks) < 2:
         yield from track(map(partial(work, store), tasks), description, len(tasks))
     else:
-        pool: Executor = ThreadPoolExecutor(min(_THREADS, at_once))
-        if in_processes:
-            store.commit()
-            pool = _processes(min(_MOST_PROCESSES, at_once))
-        with pool:
+        with ThreadPoolExecutor(at_once) as pool:
             futures = [pool.submit(work, store, task) for task in tasks]
             try:
                 yield from track((future.result() for future in futures), description, len(tasks))
@@ -54,18 +47,10 @@ def run_each(
                     future.cancel()
 
 
-def _processes(most: int) -> Executor:
-    """loky's, which need no `if __name__ == "__main__"` in the caller's script."""
-    from joblib.externals.loky import ProcessPoolExecutor
-
-    pool: Executor = ProcessPoolExecutor(min(os.cpu_count() or 1, most), env={"POLARS_MAX_THREADS": "1"}, timeout=30)
-    return pool
-
-
 def _on_cluster(store: Store, work: Callable[[Store, Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     address = store.settings.dask_scheduler
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
 
         client = Client(address, timeout=15, set_as_default=False)
     except ImportError:
@@ -79,7 +64,12 @@ def _on_cluster(store: Store, work: Callable[[Store, Task], Result], tasks: Sequ
             raise SolarlakeError(f"The Dask scheduler at {address} has no workers. Start one.") from None
         checked = partial(_with_same_code, key_of(), work, store)
         for future in client.map(checked, tasks, pure=False):
-            yield future.result()
+            try:
+                yield future.result()
+            except KilledWorker:  # not for a file: readers run in a process of their own, there as here
+                raise SolarlakeError(
+                    f"The workers of {address} keep dying. Nothing is lost: see their logs, or give them more memory."
+                ) from None
 
 
 def _with_same_code(code: str, work: Callable[[Store, Task], Result], store: Store, task: Task) -> Result:

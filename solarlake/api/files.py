@@ -7,7 +7,7 @@ import polars as pl
 from solarlake.api.homes import PathLike
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.archives import MAX_BYTES, TOO_LARGE
-from solarlake.warehouse.readers.recognition import Outcome, read_file
+from solarlake.warehouse.readers.recognition import Outcome, read_file, reader_failure
 from solarlake.warehouse.readers.summary import as_frame
 from solarlake.warehouse.settings import load_settings
 from solarlake.warehouse.store.home import Home
@@ -43,3 +43,7 @@ def outcomes(path: Path, home: PathLike | None) -> list[Outcome]:
         return list(read_file(path.as_posix(), path, layouts))
     except OSError as error:
         return [Outcome(str(path), refusal=f"it cannot be read ({error.strerror}). Check the path.")]
+    except ImportError:
+        raise
+    except (Exception, pl.exceptions.PanicException) as error:
+        return [Outcome(str(path), refusal=reader_failure(error))]

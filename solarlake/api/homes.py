@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from solarlake.quality.suites import validator
+from solarlake.warehouse.ingest.lost_inputs import lost_files, lost_messages
 from solarlake.warehouse.progress import doing
 from solarlake.warehouse.store import intake
 from solarlake.warehouse.store.catalogue_hash import catalogue_is_intact
@@ -30,6 +31,7 @@ class Batch:
     """What became of one station in one file: a row of the table `batches`.
 
     `status` is published, blocked, waiting or rejected. `message` says why, and how to mend it.
+    A run also reports a held file whose kept copy is missing or damaged, with the status `lost`.
     """
 
     path: str
@@ -132,6 +134,9 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
     if changed:
         with doing("Running"):
             validator.start_early()
+            from solarlake.warehouse.ingest.reading import start_reader_early
+
+            start_reader_early(store)
             from solarlake.running.job import run_job
 
             run_job(store, until)
@@ -153,7 +158,8 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
 
 def standing_problems(store: Store) -> tuple[Batch, ...]:
     """What makes every run exit 3 until it is mended, whichever files the run is given. `status` prints it too."""
-    return _broken_models(store)
+    lost = (Batch(path, None, "lost", message) for path, message in lost_messages(store))
+    return (*lost, *_broken_models(store))
 
 
 def warnings(store: Store) -> tuple[str, ...]:
@@ -188,7 +194,8 @@ def _state(store: Store) -> str:
     manifest = store.manifest
     marks = {name: key for name, key in manifest.marks.items() if name != "run"}
     inputs = len(manifest.journal), store.settings, home_maps.stamp(store), store.home.models_stamp()
-    return key_of(inputs, str(store.home.root), store.keys(manifest.tables), marks)
+    lost = [held.sha256 for held in lost_files(store)]
+    return key_of(inputs, lost, str(store.home.root), store.keys(manifest.tables), marks)
 
 
 def _batches(store: Store) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from solarlake.assets import automation, serve
 from solarlake.assets.definitions import build_definitions
 from solarlake.assets.tables import analyst_files
 from solarlake.running.instance import buffered_history, open_instance
-from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.errors import Interrupted, WrongCall, stems_from
 from solarlake.warehouse.store.store import Store
 
 
@@ -26,8 +26,10 @@ def run_job(store: Store, until: str | None = None) -> None:
     with open_instance(store.home) as instance, buffered_history():
         try:
             job.execute_in_process(run_config=config, instance=instance, asset_selection=selection)
-        except dg.DagsterExecutionInterruptedError:
-            raise SolarlakeError("Interrupted. Nothing is lost: the next run goes on from here.") from None
+        except BaseException as error:
+            if stems_from(error, dg.DagsterExecutionInterruptedError, KeyboardInterrupt):
+                raise Interrupted from None
+            raise
     store.reload()
     if selection and dg.AssetKey("catalogue") not in selection:
         serve.publish_catalogue(store, only_current=True)

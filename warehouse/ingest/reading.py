@@ -1,59 +1,34 @@
 """Reads each kept file once, into tables that know nothing yet of stations' positions.
 
 A file's reading has a key made of its content, its names and the layouts that match them. It is read
-again only when that key changes.
+again only when that key changes. Readers run in another process, so that one that dies costs only its file.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 
 import polars as pl
 
-from solarlake.warehouse.errors import SolarlakeError
-from solarlake.warehouse.frames import conform
-from solarlake.warehouse.readers.recognition import Outcome, read_file
-from solarlake.warehouse.series import PLACES, VALUES, Point, Reading
+from solarlake.warehouse import isolation
+from solarlake.warehouse.ingest.lost_inputs import NOTHING_LEFT, still_stored, stored_rows
+from solarlake.warehouse.ingest.raw_tables import RAW, SCHEMAS, RawRows, read_some
 from solarlake.warehouse.settings import Layout
-from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.journal import Held, Holdings
-from solarlake.warehouse.store.kept_inputs import is_sound
-from solarlake.warehouse.store.keys import key_of, number_of
+from solarlake.warehouse.store.kept_inputs import short, unsound
+from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.manifest import Part
-from solarlake.warehouse.store.parts import write_series_part
 from solarlake.warehouse.store.store import Store
 from solarlake.warehouse.workers import grouped, run_each
 
-_PART_ROWS = 500_000
 _TASK_BYTES = 20_000_000
 _BYTES_AT_ONCE = 500_000_000  # a file's values take about as much memory as its text takes disk
-_MANY_FILES = 400  # small files are mostly Python's work, which threads cannot share
-
-_TEXT, _REAL, _WHOLE = pl.String(), pl.Float64(), pl.Int64()
-_OF_MEMBER = {"file": _TEXT, "member": _WHOLE}
-_POINT = dict.fromkeys(("latitude", "longitude", "altitude_m", "cell_deg"), _REAL)
-SCHEMAS: dict[str, dict[str, pl.DataType]] = {
-    # One plain file: the held file itself, or one in its archive.
-    "_members": _OF_MEMBER | dict.fromkeys(("path", "format", "refusal", "notes"), _TEXT),
-    "_series": _OF_MEMBER
-    | {"series": _WHOLE, "rows": _WHOLE, "first": pl.Datetime("us"), "last": pl.Datetime("us")}
-    | dict.fromkeys(("station_id", "source", "product", "kind", "step", "mounting", "variables"), _TEXT)
-    | dict.fromkeys(("tilt_deg", "azimuth_deg", "grid_height_deg", "grid_width_deg"), _REAL)
-    | {"solar_clock": pl.Boolean()}
-    | _POINT,
-    "_places": _OF_MEMBER | {"authority": _WHOLE} | dict(PLACES),
-    "_horizons": _OF_MEMBER | _POINT | {"azimuth_deg": _REAL, "elevation_deg": _REAL},
-    "_cells": _OF_MEMBER
-    | {"station_id": _TEXT, "count": _WHOLE}
-    | dict.fromkeys(("elevation_deg", "kt_upper", "kdo_upper"), _REAL),
-}
-#: A part leaves out the columns in which it has nothing, so `_raw` is read through `scan_raw`.
-RAW = {"file": _TEXT, "series": _WHOLE} | dict(VALUES)
-
-
-def short(sha256: str) -> str:
-    """What the internal tables call a file."""
-    return sha256[-12:]
+_MOST_PROCESSES = 4
+_MANY_FILES = 400  # small files are mostly Python's work, which Polars' threads only slow
+_MOST_DEATHS = 10  # each has its archive read again, so after these the archive is rejected whole
 
 
 def scan_raw(store: Store, series: pl.DataFrame) -> pl.LazyFrame:
@@ -63,29 +38,44 @@ def scan_raw(store: Store, series: pl.DataFrame) -> pl.LazyFrame:
     return raw.filter(pl.col("series").is_in(series["series"].unique().implode()))
 
 
+def start_reader_early(store: Store) -> None:
+    """If there seem to be files to read here, start the process for it, while the caller imports Dagster."""
+    raw = store.manifest.tables.get("_raw")
+    read = raw.owner_keys if raw and raw.code == key_of() else {}
+    unread = sum(short(sha256) not in read for sha256 in Holdings(store.manifest.journal).held)
+    if unread and not store.settings.dask_scheduler:
+        isolation.start_early(one_thread=unread > _MANY_FILES)
+
+
 def read_files(store: Store) -> None:
-    """Bring `_raw`, the tables in `SCHEMAS` and `_files` up to date with the journal."""
+    """Bring `_raw`, the tables in `SCHEMAS` and `_files` up to date with the journal.
+
+    Kept copies are checked before any table changes. A file whose copy is lost keeps the rows that it has.
+    """
     held = {short(sha256): each for sha256, each in Holdings(store.manifest.journal).held.items()}
     layouts = store.settings.layout
     keys = {file: key_of(each.sha256, each.paths, _relevant(layouts, each, store)) for file, each in held.items()}
-    results: list[_Result] = []
+    to_read = {held[file].sha256 for file in store.stale_owners("_raw", keys) if not held[file].refusal}
+    lost = {short(sha256) for sha256 in unsound(store.home, to_read, to_read)}
+    keys |= {file: key_of(keys[file], "lost") for file in lost}  # so it is read as soon as it is back
+    carried = still_stored(store, lost.intersection(store.stale_owners("_raw", keys)), ["_raw", *SCHEMAS])
+    held |= {file: replace(held[file], refusal=NOTHING_LEFT) for file in lost - carried}
+    results: list[RawRows] = []
 
     def values(stale: list[str]) -> Iterator[Part | pl.DataFrame]:
-        sizes = {file: _size(store.home, held[file]) for file in stale}
-        tasks = [[held[file] for file in group] for group in grouped(sizes, _TASK_BYTES)]
-        at_once = max(_BYTES_AT_ONCE // max([1, *sizes.values()]), 1)
-        for result in run_each(store, _read_some, tasks, "Reading files", len(stale) > _MANY_FILES, at_once):
-            results.append(result)
-            yield from result.parts
+        results.extend(_read_all(store, {file: held[file] for file in stale if file not in carried}))
+        yield from (part for result in results for part in result.parts)
+        yield from stored_rows(store, "_raw", carried, RAW)
         yield pl.DataFrame(schema=RAW)
 
     store.update("_raw", keys, values, owner_column="file")
     for name, schema in SCHEMAS.items():
         frames = [pl.DataFrame(schema=schema), *(result.tables[name] for result in results)]
+        frames += stored_rows(store, name, carried, schema)
         store.update(name, keys, lambda _, frames=frames: [pl.concat(frames)], owner_column="file")  # type: ignore[misc]
 
     files = [(file, each.sha256, each.order) for file, each in held.items()]
-    frame = pl.DataFrame(files, schema={"file": _TEXT, "sha256": _TEXT, "order": _WHOLE}, orient="row")
+    frame = pl.DataFrame(files, schema={"file": pl.String, "sha256": pl.String, "order": pl.Int64}, orient="row")
     store.put("_files", key_of(files, store.table("_raw").key), frame)
 
 
@@ -94,104 +84,54 @@ def _relevant(layouts: Sequence[Layout], held: Held, store: Store) -> list[Layou
     if not layouts or held.refusal:
         return []
     if any(PurePosixPath(path).suffix.lower() not in (".csv", ".txt", ".dat", ".json") for path in held.paths):
-        with store.home.kept(held.sha256).open("rb") as stream:
+        with suppress(OSError), store.home.kept(held.sha256).open("rb") as stream:
             if stream.read(2) == b"PK":
                 return list(layouts)
     return [layout for layout in layouts if any(layout.matches(path) for path in held.paths)]
 
 
-def _size(home: Home, held: Held) -> int:
-    try:
-        return 0 if held.refusal else home.kept(held.sha256).stat().st_size
-    except FileNotFoundError:
-        raise SolarlakeError(
-            f"The kept copy of {held.paths[0]} is missing from the store. Run that file again, or forget it."
-        ) from None
+def _read_all(store: Store, files: Mapping[str, Held]) -> Iterator[RawRows]:
+    """Read the files side by side. Then read, one at a time, those that a reader died on.
+
+    A file is blamed only for a death that it causes alone: the first may be due to its neighbours' use of memory.
+    """
+    sizes = {file: 0 if held.refusal else store.home.kept(held.sha256).stat().st_size for file, held in files.items()}
+    tasks = [[files[file] for file in group] for group in grouped(sizes, _TASK_BYTES) if group]
+    at_once = min(max(_BYTES_AT_ONCE // max([1, *sizes.values()]), 1), os.cpu_count() or 1, _MOST_PROCESSES)
+    suspects: list[Held] = []
+    work = partial(_read_together, len(files) > _MANY_FILES)
+    for results, died_on in run_each(store, work, tasks, "Reading files", at_once=at_once):
+        yield from results
+        suspects += died_on
+    if suspects:
+        yield from run_each(store, _read_alone, suspects, "Reading files one by one", at_once=1)
+    if sum(sizes.values()) > _TASK_BYTES:
+        isolation.stop_idle()  # after small work, the process is kept for this one's next run
 
 
-@dataclass
-class _Result:
-    parts: list[Part] = field(default_factory=list)
-    tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+def _read_together(one_thread: bool, store: Store, files: Sequence[Held]) -> tuple[list[RawRows], list[Held]]:
+    """The rows of the files that can be read, and the files that a reader died on."""
+    results, suspects, waiting = [], [], [files]
+    while waiting:
+        if some := waiting.pop():
+            try:
+                results.append(isolation.call(read_some, store, some, {}, one_thread=one_thread))
+            except isolation.Died as death:
+                index = [held.sha256 for held in some].index(death.position[0])
+                suspects.append(some[index])
+                waiting += [some[index + 1 :], some[:index]]
+    return results, suspects
 
 
-def _read_some(store: Store, files: Sequence[Held]) -> _Result:
-    home, layouts, result = store.home, store.settings.layout, _Result()
-    rows: dict[str, list[dict[str, object]]] = {"_members": [], "_series": []}
-    frames = {name: [pl.DataFrame(schema=SCHEMAS[name])] for name in ("_places", "_horizons", "_cells")}
-    pending: list[pl.DataFrame] = []
-    names = pl.Enum([short(held.sha256) for held in files])
-
-    def flush() -> None:
-        if pending:
-            values = pl.concat(pending, how="diagonal_relaxed", rechunk=True)
-            values = conform(values, {name: kind for name, kind in RAW.items() if name in values} | {"file": names})
-            result.parts.append(write_series_part(home, values, "file", searched_by=["series", "start"]))
-            pending.clear()
-
-    for held in files:
-        file, waiting = short(held.sha256), sum(frame.height for frame in pending)
-        for member, outcome in enumerate(_outcomes(home, layouts, held)):
-            origin = {"file": file, "member": member}
-            reading = outcome.reading
-            about = {"format": reading.format, "notes": " ".join(reading.notes) or None} if reading else {}
-            rows["_members"].append(origin | about | {"path": outcome.path, "refusal": outcome.refusal})
-            if reading is None:
-                continue
-            _collect_places(reading, origin, frames)
-            for index, description in enumerate(_describe(reading)):
-                series = number_of(held.sha256, member, index)
-                rows["_series"].append(origin | description | {"series": series})
-                frame = reading.series[index].frame
-                frame = frame.select(name for name in VALUES if name in frame)
-                for some in frame.iter_slices(2 * _PART_ROWS):
-                    pending.append(some.with_columns(file=pl.lit(file, names), series=pl.lit(series, _WHOLE)))
-                    if (waiting := waiting + some.height) >= _PART_ROWS:
-                        flush()
-                        waiting = 0
-    flush()
-    result.tables = {name: pl.DataFrame(found, schema=SCHEMAS[name]) for name, found in rows.items()}
-    result.tables |= {name: pl.concat(found) for name, found in frames.items()}
-    return result
-
-
-def _outcomes(home: Home, layouts: Sequence[Layout], held: Held) -> Iterator[Outcome]:
-    """Some formats keep a fact in the file's name, so an older name is tried if the newest fails."""
-    if held.refusal:
-        return iter([Outcome(held.paths[0], refusal=held.refusal)])
-    kept = home.kept(held.sha256)
-    if not is_sound(home, held.sha256):
-        raise SolarlakeError(f"The kept copy of {held.paths[0]} is damaged. Run `solarlake verify`.")
-    if len(held.paths) == 1:
-        return read_file(held.paths[0], kept, layouts)
-    named_in_layout = sorted(held.paths, key=lambda path: not any(each.matches(path) for each in layouts))
-    for path in named_in_layout:
-        if any(outcome.reading for outcome in read_file(path, kept, layouts)):
-            return read_file(path, kept, layouts)
-    return read_file(held.paths[0], kept, layouts)
-
-
-def _describe(reading: Reading) -> Iterator[dict[str, object]]:
-    for series in reading.series:
-        height, width = series.grid_deg or (None, None)
-        own = {name: value for name, value in vars(series).items() if name in SCHEMAS["_series"]}
-        yield (
-            own
-            | (vars(series.point) if series.point else {})
-            | {"grid_height_deg": height, "grid_width_deg": width, "variables": ",".join(series.variables)}
-            | {"rows": series.frame.height, "first": series.frame["start"].min(), "last": series.frame["end"].max()}
-        )
-
-
-def _collect_places(reading: Reading, origin: dict[str, object], frames: dict[str, list[pl.DataFrame]]) -> None:
-    def add(name: str, frame: pl.DataFrame, constants: dict[str, object]) -> None:
-        columns = {column: pl.lit(value) for column, value in (origin | constants).items()}
-        frames[name].append(conform(frame.with_columns(**columns), SCHEMAS[name]))
-
-    if reading.places is not None:
-        add("_places", reading.places, {"authority": reading.authority})
-    if reading.counts is not None:
-        add("_cells", reading.counts, {})
-    if reading.horizon is not None:
-        point: Point = reading.horizon[0]
-        add("_horizons", reading.horizon[1], dict(vars(point)))
+def _read_alone(store: Store, held: Held) -> RawRows:
+    """Read one file in a fresh process, rejecting each member that the reader dies on, or else the whole file."""
+    isolation.stop_idle()
+    refusals: dict[str, str] = {}
+    while True:
+        try:
+            return isolation.call(read_some, store, [held], refusals)
+        except isolation.Died as death:
+            _, inner = death.position
+            if not inner or inner in refusals or len(refusals) >= _MOST_DEATHS:
+                return read_some(store, [replace(held, refusal=death.refusal)], {})
+            refusals[inner] = death.refusal

@@ -27,6 +27,13 @@ Reader = Callable[[Document], Reading | None]
 
 _ODD_CONTENT = (ValueError, LookupError, TypeError, AttributeError, OverflowError, pl.exceptions.PolarsError)
 _NO_DATA = re.compile("its format is not recognised|it lacks |the file is empty")
+OUT_OF_MEMORY = (
+    "reading it takes more memory than there is. Export it again, in smaller files; or, with more memory, "
+    "try it again with `solarlake rebuild`."
+)
+
+#: Is told the path inside an archive that is about to be read, or "" for the archive itself. May refuse that member.
+Watcher = Callable[[str], str | None]
 
 
 @dataclass(frozen=True)
@@ -38,25 +45,46 @@ class Outcome:
     refusal: str | None = None
 
 
-def read_file(path: str, file: Path, layouts: Sequence[Layout] = ()) -> Iterator[Outcome]:
+def read_file(
+    path: str, file: Path, layouts: Sequence[Layout] = (), watch: Watcher = lambda _: None
+) -> Iterator[Outcome]:
     """As `read_bytes`, but a long plain file is never all in memory."""
     with file.open("rb") as stream:
         if stream.seekable() and not is_wrapped(stream.peek()):
             return iter([_attempt(path, path, stream, _layout_for(layouts, path))])
-        return read_bytes(path, stream.read(), layouts)
+        return read_bytes(path, stream.read(), layouts, watch)
 
 
-def read_bytes(path: str, data: bytes, layouts: Sequence[Layout] = ()) -> Iterator[Outcome]:
+def read_bytes(
+    path: str, data: bytes, layouts: Sequence[Layout] = (), watch: Watcher = lambda _: None
+) -> Iterator[Outcome]:
     """Read a file, or each file in an archive, or each sheet of a workbook."""
     for member in unpack(data):
         name = path + member.inner
         layout = _layout_for(layouts, name, path)
-        if member.refusal:
-            yield Outcome(name, refusal=member.refusal)
+        if refusal := watch(member.inner) or member.refusal:
+            yield Outcome(name, refusal=refusal)
         elif member.is_workbook:
             yield from _read_workbook(name, member, layout)
         else:
             yield _attempt(name, name, BytesIO(member.data), layout)
+        watch("")
+
+
+def reader_failure(error: BaseException) -> str:
+    """The refusal of a file whose reader raised something that no reader should."""
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
+    return f"its reader failed on it ({_first_line(error)}). Export it again, or in another format."
+
+
+def warm_up() -> None:
+    """Load the readers and read a tiny table. A process that cannot do this has no file to blame."""
+    list(read_bytes("table.csv", b"station,date,ghi_kwh_m2\na,2020-01-01,1\na,2020-01-02,2\n"))
+
+
+def _first_line(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".splitlines()[0][:200]
 
 
 def _layout_for(layouts: Sequence[Layout], *paths: str) -> Layout | None:
@@ -104,8 +132,12 @@ def _attempt(path: str, name: str, stream: BinaryIO, layout: Layout | None) -> O
         return Outcome(path, refusal=str(refusal))
     except _ODD_CONTENT as error:
         # One odd file must not stop a run over thousands.
-        cause = f"{type(error).__name__}: {error}".splitlines()[0][:200]
+        cause = _first_line(error)
         return Outcome(path, refusal=f"it is not laid out as its format should be ({cause}). Export it again.")
+    except (MemoryError, OSError, ImportError):
+        raise  # these may be the machine's fault, which the caller can tell
+    except (Exception, pl.exceptions.PanicException) as error:
+        return Outcome(path, refusal=reader_failure(error))
 
 
 @cache

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import os
 import stat
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 from solarlake.warehouse.errors import Refused
@@ -33,12 +35,11 @@ def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
     """Copy new and changed files into the store, and return each file's hash, or why it could not be kept.
 
     `names` gives each file's name in the journal. A file whose size and times are as remembered is not read.
+    A kept copy that is missing or damaged is made again.
     """
     memory = home.store / "seen.json"
-    try:
-        seen: dict[str, _Remembered] = json.loads(memory.read_bytes())
-    except (OSError, ValueError):
-        seen = {}
+    seen = _recall(memory)
+    lost = unsound(home, {str(seen[name][3]) for name in names.values() if name in seen})
     found: dict[Path, Kept] = {}
     new: dict[Path, _Remembered | None] = {}
     for path, name in names.items():
@@ -48,7 +49,7 @@ def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
             found[path] = _unkept(name, refusal)
             continue
         known = seen.get(name, [])
-        if known[:3] == stamp and home.kept(str(known[3])).exists():
+        if known[:3] == stamp and known[3] not in lost:
             found[path] = str(known[3]), None
         else:
             new[path] = stamp if settled else None
@@ -67,10 +68,55 @@ def keep(home: Home, names: Mapping[Path, str]) -> dict[Path, Kept]:
     return found
 
 
-def is_sound(home: Home, sha256: str) -> bool:
-    """Whether the kept copy still has its hash."""
-    path = home.kept(sha256)
-    return _fresh.pop(path, None) == path.stat().st_mtime_ns or sha256_of(path) == sha256
+def short(sha256: str) -> str:
+    """What the internal tables call a file."""
+    return sha256[-12:]
+
+
+def unsound(home: Home, hashes: Iterable[str], to_be_read: Collection[str] = ()) -> set[str]:
+    """Those of `hashes` whose kept copy is missing or damaged.
+
+    A copy is hashed if its size or time has changed since it was last found sound. Decay shows in neither, so
+    those in `to_be_read` are hashed anyway, unless this process has just made them.
+    """
+    memory, inputs = home.store / "sound.json", str(home.store / "inputs")
+    remembered = _recall(memory)
+    sound, lost, doubtful = dict(remembered), set(), []
+    for sha256 in hashes:
+        try:
+            status = os.stat(f"{inputs}/{sha256[:2]}/{sha256}")  # noqa: PTH116  (a Path costs more than the call)
+        except OSError:
+            lost.add(sha256)
+            continue
+        sound[sha256] = [status.st_size, status.st_mtime_ns]
+        if sha256 in to_be_read:
+            if _fresh.pop(home.kept(sha256), None) != status.st_mtime_ns:
+                doubtful.append(sha256)
+        elif sound[sha256] != remembered.get(sha256) and _fresh.get(home.kept(sha256)) != status.st_mtime_ns:
+            doubtful.append(sha256)
+    with ThreadPoolExecutor(_THREADS) as pool:
+        verdicts = pool.map(has_its_hash, map(home.kept, doubtful))
+        lost |= {sha256 for sha256, is_sound in zip(doubtful, verdicts, strict=True) if not is_sound}
+    sound = {sha256: stamp for sha256, stamp in sound.items() if sha256 not in lost}
+    if sound != remembered:
+        with suppress(OSError):  # this only saves time, and the home may be read-only
+            write_atomically(memory, json.dumps(sound).encode())
+    return lost
+
+
+def has_its_hash(path: Path) -> bool:
+    """Whether a file that is named by its SHA-256 is there, and still has it."""
+    try:
+        return sha256_of(path) == path.stem
+    except OSError:
+        return False
+
+
+def _recall(memory: Path) -> dict[str, _Remembered]:
+    try:
+        return dict(json.loads(memory.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
 
 
 def _size_and_times(path: Path) -> tuple[_Remembered, bool]:
@@ -95,7 +141,7 @@ def _copy(home: Home, path: Path) -> str:
                 digest.update(block)
                 copy.write(block)
         target = home.kept(digest.hexdigest())
-        if not target.exists():
+        if not has_its_hash(target):
             flush(aside)
             target.parent.mkdir(parents=True, exist_ok=True)
             aside.replace(target)

@@ -154,6 +154,14 @@ class Store:
             code=key_of(),
         )
 
+    def outdate_everything(self) -> None:
+        """Have the next run make every table again, as after an upgrade. Until then, each can still be read."""
+        for name, table in self.manifest.tables.items():
+            owner_keys, upstream = dict.fromkeys(table.owner_keys, ""), dict.fromkeys(table.upstream, "")
+            update = {"key": "outdated", "owner_keys": owner_keys, "upstream": upstream, "code": None}
+            self.manifest.tables[name] = table.model_copy(update=update)
+        self.manifest.marks = {}
+
     def drop_tables_of_other_releases(self) -> None:
         """Call this once every table is up to date: any that other code made is one that this release does not have."""
         self.manifest.tables = {name: table for name, table in self.manifest.tables.items() if table.code == key_of()}

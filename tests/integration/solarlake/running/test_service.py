@@ -14,6 +14,7 @@ import pytest
 
 import solarlake
 from solarlake.warehouse import workers
+from support import altered_reading
 from support.builders import STATIONS, clear_sky, daily_table, interval_table, siar_export, varied
 from support.lake import Lake
 
@@ -90,6 +91,9 @@ def test_a_dask_cluster_gives_the_local_tables_though_a_worker_is_killed(lake, n
     from distributed import Client
 
     monkeypatch.setattr("solarlake.warehouse.ingest.reading._TASK_BYTES", 1)
+    monkeypatch.setattr("solarlake.warehouse.ingest.reading.read_some", altered_reading.with_faults)
+    monkeypatch.setenv("PYTHONPATH", ":".join(sys.path))
+    lake.write("fatal.csv", "abort\n")
     lake.write("stations.csv", STATIONS)
     lake.write("sky.csv", interval_table(clear_sky("2021-06-01", 31)))
     for year in range(2010, 2022):
@@ -120,6 +124,7 @@ def test_a_dask_cluster_gives_the_local_tables_though_a_worker_is_killed(lake, n
 
         monkeypatch.setattr(workers, "_on_cluster", killing)
         lake.configure(f'dask_scheduler = "{address}"')
-        lake.run(lake.files)
+        (problem,) = lake.run(lake.files).problems
+        assert (problem.path.endswith("fatal.csv"), "SIGABRT" in problem.message) == (True, True)
         assert victim.wait() == -signal.SIGKILL
     assert lake.tables() == local.tables()

@@ -126,7 +126,7 @@ def test_damage_is_found_and_a_rebuild_needs_only_the_record(states, tmp_path, c
     assert lake.tables() == states[2]
     next((lake.home / "store/inputs").glob("*/*")).write_bytes(b"rot")
     assert "kept copy of" in command("verify", "--home", lake.home).err
-    assert command("rebuild", "--home", lake.home).status == 1
+    assert command("rebuild", "--home", lake.home).status == 3
     assert lake.tables() == states[2]
 
 
