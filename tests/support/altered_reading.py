@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import polars as pl
 
-from solarlake.warehouse.ingest import raw_tables
+from solarlake.warehouse.ingest import raw_tables, reading
 from solarlake.warehouse.readers import pieces, recognition
 
 
@@ -30,6 +30,11 @@ def with_faults(store, *arguments):
 
     with patch.object(recognition, "_read", read):
         return raw_tables.read_some(store, *arguments)
+
+
+def install_faults():
+    """For a Dask worker, and for as long as it lives."""
+    reading.read_some = with_faults
 
 
 def _raise(error):

@@ -116,6 +116,7 @@ def test_a_dask_cluster_gives_the_local_tables_though_a_worker_is_killed(lake, n
         victim, _ = (start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2))
         client = stack.enter_context(Client(address, timeout=60, set_as_default=False))
         client.wait_for_workers(2, timeout=60)
+        client.run(altered_reading.install_faults)
 
         def killing(*arguments, real=workers._on_cluster):
             for result in real(*arguments):
