@@ -1,8 +1,10 @@
 """Changing and querying a home."""
 
 import os
+import re
+import shlex
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import polars as pl
@@ -24,6 +26,8 @@ STUDY = [
     Path(__file__).parents[1] / "study" / f"{name}.csv"
     for name in ("stations", "monthly_ghi", "annual_dni", "sevilla_counts")
 ]
+#: The command that undoes a replacement, as messages give it.
+FORGET_COMMAND = re.compile(r"solarlake forget [0-9a-f]{12}\b")
 
 
 @dataclass(frozen=True)
@@ -46,15 +50,17 @@ class RunReport:
 
     Attributes:
         changed: False if nothing was new, so that nothing was done.
-        batches: Those of the files given and of the inbox, and any other whose status changed.
+        batches: Those of the files given and of the inbox, and any other whose status changed or that has a new note.
         broken_models: The files in the home's `models/` that give no table, each with the status `broken`.
         warnings: Sentences on what may be a mistake, but stops nothing. They do not change the exit status.
+        notes: The published batches whose message is new in this run, such as what they replaced. The latest is first.
     """
 
     changed: bool
     batches: tuple[Batch, ...]
     broken_models: tuple[Batch, ...] = ()
     warnings: tuple[str, ...] = ()
+    notes: tuple[Batch, ...] = ()
 
     @property
     def problems(self) -> tuple[Batch, ...]:
@@ -148,12 +154,38 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
     same = after.join(before, on=["path", "sha256", "station_id", "status"], how="semi", nulls_equal=True)
     unkept = pl.col("sha256").is_null() & any(each.startswith(UNKEPT) for each in offered)
     earlier = same.filter(~(pl.col("sha256").is_in(offered).fill_null(False) | unkept))
-    concerned = after.join(earlier, on="row", how="anti", maintain_order="left")
-    batches = tuple(Batch(*row) for row in concerned.select(f.name for f in fields(Batch)).rows())
+    noted = (
+        latest_at_path(after)
+        .filter(pl.col("message").is_not_null(), status="published")
+        .join(before, on=["sha256", "station_id", "status", "message"], how="anti", nulls_equal=True)
+        .sort("ingest_order", "row", descending=[True, False])
+    )
+    concerned = after.join(earlier.join(noted, on="row", how="anti"), on="row", how="anti", maintain_order="left")
+    batches = as_batches(concerned, home)
     standing = standing_problems(store)
     of_models = tuple(each for each in standing if each.status == "broken")
     of_inputs = tuple(each for each in standing if each.status != "broken")
-    return RunReport(changed, (*of_inputs, *batches), of_models, (*take_notices(store.home), *warnings(store)))
+    sentences = (*take_notices(store.home), *warnings(store))
+    return RunReport(changed, (*of_inputs, *batches), of_models, sentences, as_batches(noted, home))
+
+
+def latest_at_path(batches: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows of `batches` without those of files that have since been replaced at their path."""
+    return batches.filter(pl.col("ingest_order") == pl.col("ingest_order").max().over("path"))
+
+
+def as_batches(rows: pl.DataFrame, home: Home) -> tuple[Batch, ...]:
+    """Return rows of `batches` as objects. Commands in their messages name the home, unless it is the default one."""
+    batches = tuple(Batch(*row) for row in rows.select(f.name for f in fields(Batch)).rows())
+    if home.root == Home.find(None).root:
+        return batches
+    option = f" --home {shlex.quote(str(home.root))}"
+    return tuple(
+        replace(each, message=FORGET_COMMAND.sub(lambda command: command[0] + option, each.message))
+        if each.message
+        else each
+        for each in batches
+    )
 
 
 def standing_problems(store: Store) -> tuple[Batch, ...]:
@@ -199,7 +231,8 @@ def _state(store: Store) -> str:
 
 
 def _batches(store: Store) -> pl.DataFrame:
-    columns = ["path", "sha256", "station_id", "status", "message"]
+    texts = dict.fromkeys(("path", "sha256", "station_id", "status", "message"), pl.String)
+    schema = texts | {"ingest_order": pl.Int64}
     if "batches" not in store.manifest.tables:
-        return pl.DataFrame(schema=dict.fromkeys(columns, pl.String)).with_row_index("row")
-    return store.read("batches").select(columns).with_row_index("row")
+        return pl.DataFrame(schema=schema).with_row_index("row")
+    return store.read("batches").select(*schema).with_row_index("row")

@@ -3,7 +3,6 @@
 import re
 import sys
 from collections.abc import Sequence
-from itertools import groupby
 
 import polars as pl
 from rich import box
@@ -12,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from solarlake.api.homes import Batch, RunReport
+from solarlake.cli.grouping import grouped_lines
 from solarlake.warehouse.export import as_cells
 
 _MESSAGES_SHOWN = 40
@@ -45,22 +45,15 @@ def _cell(value: object) -> str:
 
 
 def batch_lines(batches: Sequence[Batch], most: int = _MESSAGES_SHOWN) -> list[str]:
-    """A line for each message. A file's waiting stations share one."""
-    lines = []
-    for (path, status, _), group in groupby(batches, lambda b: (b.path, b.status, b.status == "waiting" or b.message)):
-        first, *others = group
-        station = f" ({first.station_id})" if first.station_id and not others else ""
-        more = f" So do {len(others)} more stations." if others and status == "waiting" else ""
-        label = "note" if status == "published" else status
-        lines.append(printable(f"{label}: {path}{station}: {first.message}{more}"))
+    """An entry for each kind of message, and at most `most` of them."""
+    lines = [printable(line) for line in grouped_lines(batches)]
     if len(lines) > most:
         return [*lines[:most], f"… and {len(lines) - most} more. The table `batches` has them all."]
     return lines
 
 
 def print_report(report: RunReport) -> None:
-    notes = [batch for batch in report.batches if batch.message and batch.status == "published"]
-    for line in batch_lines([*report.problems, *(notes if report.changed else [])]):
+    for line in (*batch_lines(report.problems), *batch_lines(report.notes)):
         say(line)
     for sentence in report.warnings:
         say(f"warning: {sentence}")

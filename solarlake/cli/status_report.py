@@ -1,10 +1,8 @@
 """What `status` prints."""
 
-from dataclasses import fields
-
 import polars as pl
 
-from solarlake.api.homes import Batch, standing_problems, warnings
+from solarlake.api.homes import as_batches, latest_at_path, standing_problems, warnings
 from solarlake.cli.lacking_months import lacking_months_lines
 from solarlake.cli.output import batch_lines, print_table, printable
 from solarlake.quality.freshness import stale_sources
@@ -43,7 +41,7 @@ def print_status(home: Home) -> None:
     open_ones = batches.filter(latest, pl.col("status") != "published").sort("status", maintain_order=True)
     counts = ", ".join(f"{n} {status}" for status, n in open_ones["status"].value_counts().sort("status").rows())
     print(f"\nBatches not published: {counts}" if counts else "\nNo batch is blocked, waiting or rejected.")
-    for line in batch_lines([Batch(*row) for row in open_ones.select(f.name for f in fields(Batch)).rows()], _LINES):
+    for line in batch_lines(as_batches(open_ones, home), _LINES):
         print(f"  {line}")
     for line in batch_lines(standing_problems(store), _LINES):
         print(f"  {line}")
@@ -51,8 +49,22 @@ def print_status(home: Home) -> None:
         print(printable(f"\nwarning: {sentence}"))
     if lacking := lacking_months_lines(store):
         print("", *map(printable, lacking), sep="\n")
+    _print_overlaps(batches, home)
     if "findings" in store.manifest.tables:
         _print_findings(store)
+
+
+def _print_overlaps(batches: pl.DataFrame, home: Home) -> None:
+    """The latest batches that replaced values, lean on an older version, or clash with another step."""
+    if "replaced_values" not in batches:  # an earlier release made the table, and there has been no run since
+        return
+    counts = pl.col("replaced_values", "older_version_rows", "clashing_periods")
+    found = latest_at_path(batches).filter(pl.any_horizontal(counts > 0))
+    if found.height:
+        print(f"\nBatches that overlap others: {found.height:,}")
+    latest_first = found.sort("ingest_order", descending=True, maintain_order=True)
+    for line in batch_lines(as_batches(latest_first, home), _LINES // 2):
+        print(f"  {line}")
 
 
 def _print_findings(store: Store) -> None:

@@ -1,9 +1,14 @@
-"""What became of every file: the table `batches`, which decides what is published."""
+"""What became of every file: the table `batches`.
+
+`decide_batches` gives each batch its status before anything is published. `update_batches` then adds what
+publishing found.
+"""
 
 import polars as pl
 
 from solarlake.warehouse.declarations import declare
 from solarlake.warehouse.errors import SolarlakeError
+from solarlake.warehouse.ingest.overlap_notes import newer_versions, with_overlap_notes
 from solarlake.warehouse.providers import PROVIDERS, SOURCES
 from solarlake.warehouse.store.journal import UNKEPT, Holdings
 from solarlake.warehouse.store.keys import key_of
@@ -19,18 +24,33 @@ BATCHES = declare(
     format (VARCHAR, null): The layout that was recognised.
     station_id, source (null)
     status (VARCHAR): published; blocked by the gate; waiting for the station's position; or rejected as unreadable.
-    message (VARCHAR, null): The cause and the mend; for a published batch, notes such as its unreadable rows.
+    message (VARCHAR, null): The cause and the mend; for a published batch, notes such as its unreadable rows,
+        or what it replaced and how to undo that.
     rows (BIGINT, null): Rows read that have a value.
     first_date (DATE, null): The day of its first value, where values are dated.
     last_date (DATE, null): The day of its last value, where values are dated.
     release_reason (VARCHAR, null): Why a user released the batch after the gate had blocked it.
     ingest_order (BIGINT): Where files overlap, the higher one wins.
+    replaced_values (BIGINT): Values of other files that it replaced with different ones, or with other intervals.
+    older_version_rows (BIGINT): Rows that older files at the same path still give, at any station. A file has the
+        count on its first published batch.
+    clashing_periods (BIGINT): Its days that disagree with the same source's intervals, and months with its days.
     """,
 )
 
 
 def update_batches(store: Store) -> None:
-    """Bring `batches` and `_passed` up to date. A batch with no verdict on today's data does not pass."""
+    """Bring `batches` up to date, once the batches that passed are published."""
+    upstream = store.keys(["_decided", "_supplied", "_replaced", "_step_clashes"])
+    versions = newer_versions(Holdings(store.manifest.journal))
+    key = key_of(upstream, versions)
+    if not store.is_current("batches", key):
+        batches = with_overlap_notes(store, store.read("_decided"), versions)
+        store.put("batches", key, batches.select(*BATCHES.schema), upstream)
+
+
+def decide_batches(store: Store) -> None:
+    """Bring `_decided` and `_passed` up to date. A batch with no verdict on today's data does not pass."""
     for source in SOURCES:
         profile = store.table(f"_profile_{source}")
         staged = profile.upstream == store.keys(["_placements"])
@@ -41,7 +61,7 @@ def update_batches(store: Store) -> None:
     releases = [(held.sha256, *release) for held in holdings.held.values() for release in held.releases.items()]
     upstream = store.keys(["_placements", *(f"_verdicts_{source}" for source in SOURCES)])
     key = key_of(upstream, releases)
-    if store.is_current("batches", key):
+    if store.is_current("_decided", key):
         return
 
     series = (
@@ -84,7 +104,9 @@ def update_batches(store: Store) -> None:
         .then(pl.lit("No station lies in this grid yet. It will attach to any that does."))
         .otherwise("cause")
     )
-    public = batches.sort("order", "member", "station_id", "source").select(
+    decided = batches.sort("order", "member", "station_id", "source").select(
+        "file",
+        "member",
         "path",
         pl.when(~pl.col("sha256").str.starts_with(UNKEPT)).then("sha256"),
         "format",
@@ -98,7 +120,7 @@ def update_batches(store: Store) -> None:
         "release_reason",
         ingest_order="order",
     )
-    store.put("batches", key, public, upstream)
+    store.put("_decided", key, decided, upstream)
 
 
 _NAMELESS = pl.format(

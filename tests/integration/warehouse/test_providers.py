@@ -71,7 +71,7 @@ def test_a_batch_with_no_verdict_is_not_published(lake):
     with writing(Home(lake.home)) as store:
         verdicts = store.table("_verdicts_station")
         store.put("_verdicts_station", verdicts.key, store.read("_verdicts_station").clear(), verdicts.upstream)
-        del store.manifest.tables["batches"]
-        batches.update_batches(store)
-        assert store.read("batches").filter(station_id="mad")["status"].to_list() == ["blocked"]
+        del store.manifest.tables["_decided"]
+        batches.decide_batches(store)
+        assert store.read("_decided").filter(station_id="mad")["status"].to_list() == ["blocked"]
         assert store.read("_passed").filter(pl.col("station_id") == "mad").is_empty()
