@@ -88,9 +88,9 @@ class _Process:
 _idle: list[_Process] = []
 
 
-def start_early(one_thread: bool) -> None:
-    """Have a process ready for the next `call`. Its imports take most of a second."""
-    _idle.append(_take(one_thread))
+def start_early(count: int, one_thread: bool) -> None:
+    """Have so many processes ready for `call`. Their imports take about a second."""
+    _idle.extend([_take(one_thread) for _ in range(count)])
 
 
 def call(function: Callable[..., Result], *arguments: object, one_thread: bool = False) -> Result:
@@ -169,6 +169,9 @@ def answer_calls() -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")  # short of memory, Linux kills this before the run
     gc.set_threshold(200_000, 20, 50)
     warm_up()
+    import pyarrow.parquet
+
+    pyarrow.table([pyarrow.array([0])], names=["n"])  # writing a part needs these imports, which are best done early
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         function, arguments = pickle.load(sys.stdin.buffer)
         try:

@@ -26,7 +26,7 @@ from solarlake.warehouse.workers import grouped, run_each
 
 _TASK_BYTES = 20_000_000
 _BYTES_AT_ONCE = 500_000_000  # a file's values take about as much memory as its text takes disk
-_MOST_PROCESSES = 4
+_PROCESSES = min(os.cpu_count() or 1, 4)  # more at once would mostly take memory
 _MANY_FILES = 400  # small files are mostly Python's work, which Polars' threads only slow
 _MOST_DEATHS = 10  # each has its archive read again, so after these the archive is rejected whole
 
@@ -39,12 +39,15 @@ def scan_raw(store: Store, series: pl.DataFrame) -> pl.LazyFrame:
 
 
 def start_reader_early(store: Store) -> None:
-    """If there seem to be files to read here, start the process for it, while the caller imports Dagster."""
+    """If there seem to be files to read here, start the processes for it, while the caller imports Dagster."""
     raw = store.manifest.tables.get("_raw")
     read = raw.owner_keys if raw and raw.code == key_of() else {}
-    unread = sum(short(sha256) not in read for sha256 in Holdings(store.manifest.journal).held)
+    held = Holdings(store.manifest.journal).held
+    unread = [store.home.kept(sha256) for sha256 in held if short(sha256) not in read]
     if unread and not store.settings.dask_scheduler:
-        isolation.start_early(one_thread=unread > _MANY_FILES)
+        many = len(unread) > _MANY_FILES
+        size = 0 if many else sum(path.stat().st_size for path in unread if path.exists())
+        isolation.start_early(min(_PROCESSES, len(unread), 1 + size // _TASK_BYTES), one_thread=many)
 
 
 def read_files(store: Store) -> None:
@@ -97,7 +100,7 @@ def _read_all(store: Store, files: Mapping[str, Held]) -> Iterator[RawRows]:
     """
     sizes = {file: 0 if held.refusal else store.home.kept(held.sha256).stat().st_size for file, held in files.items()}
     tasks = [[files[file] for file in group] for group in grouped(sizes, _TASK_BYTES) if group]
-    at_once = min(max(_BYTES_AT_ONCE // max([1, *sizes.values()]), 1), os.cpu_count() or 1, _MOST_PROCESSES)
+    at_once = min(max(_BYTES_AT_ONCE // max([1, *sizes.values()]), 1), _PROCESSES)
     suspects: list[Held] = []
     work = partial(_read_together, len(files) > _MANY_FILES)
     for results, died_on in run_each(store, work, tasks, "Reading files", at_once=at_once):
