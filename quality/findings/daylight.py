@@ -6,9 +6,11 @@ Each function takes one dataset's rows of `_day_shapes` or `_sky_slots`, in orde
 from collections.abc import Iterator
 from datetime import timedelta
 
+import numpy as np
 import polars as pl
 
 from solarlake.quality.findings.finding import Finding
+from solarlake.quality.flags.blame import COMPONENTS, Evidence
 
 # The thresholds are our own.
 
@@ -37,6 +39,13 @@ _STOPPED_DAY_H, _STOPPED_EPISODE_H = 0.5, 0.999
 _CLOSURE_PCT, _CLOSURE_DAYS = 4.0, 10  # on fewer days, the gap must be twice as wide
 _CLOSURE_MEDIAN_DAYS = 15
 _DULLEST_WH_M2 = 1000  # on a duller day, small offsets make a large ratio
+_FAULTS, _STAY = "dirty, misaligned or out of calibration", "Values that are not flagged stay in the means."
+_VERDICTS = {
+    "ghi": f"The gap follows all the light, so the global sensor seems {_FAULTS}. {_STAY}",
+    "dhi": f"The gap follows the diffuse light, so the diffuse sensor seems {_FAULTS}. {_STAY}",
+    "dni": f"The gap follows the beam, so the direct sensor seems {_FAULTS}. {_STAY}",
+    None: f"One of the three sensors is {_FAULTS}. Which one cannot be told, so global stays in the means.",
+}
 
 # Shadows. Brightness is global over a clear sky's.
 #: A slot is shaded if its third best day and its very best are under these shares of what is expected.
@@ -115,7 +124,8 @@ def tracker_stops(days: pl.DataFrame) -> Iterator[Finding]:
 def closure_gaps(days: pl.DataFrame) -> Iterator[Finding]:
     """Find spells in which daily global departs from the sum of its components.
 
-    The size is the median of 100 (GHI / (DHI + DNI cos θz) − 1) over the spell's days.
+    The size is the median of 100 (GHI / (DHI + DNI cos θz) − 1) over the spell's days. The variable is that of
+    the sensor to blame, or `ghi` where that cannot be told.
     """
     gap = 100 * (pl.col("ghi_wh_m2") / pl.col("summed_wh_m2") - 1)
     days = days.filter(pl.col("summed_wh_m2") > _DULLEST_WH_M2).with_columns(gap=gap)
@@ -125,13 +135,20 @@ def closure_gaps(days: pl.DataFrame) -> Iterator[Finding]:
     for episode in _episodes(open_days, _EPISODE_GAP_DAYS, pl.col("usual").sign()):
         size = episode.select(pl.col("gap").median()).item()
         if abs(size) >= (_CLOSURE_PCT if episode.height >= _CLOSURE_DAYS else 2 * _CLOSURE_PCT):
+            first, last = episode["date"][0], episode["date"][-1]
+            blamed = _blamed(days.filter(pl.col("date").is_between(first, last)))
             evidence = (
                 f"On {episode.height} day(s), global is {abs(size):.1f} % {'above' if size > 0 else 'below'} diffuse "
-                "plus beam. One of the three sensors is dirty, misaligned or out of calibration."
+                f"plus beam. {_VERDICTS[blamed]}"
             )
-            yield Finding(
-                "ghi", "closure", episode["date"][0], episode["date"][-1], round(size, 1), evidence, "components"
-            )
+            yield Finding(blamed or "ghi", "closure", first, last, round(size, 1), evidence, "components")
+
+
+def _blamed(days: pl.DataFrame) -> str | None:
+    """Return the variable whose sensor explains these days' gaps, or None if that cannot be told."""
+    ghi, dhi, summed = days["ghi_wh_m2", "dhi_wh_m2", "summed_wh_m2"].to_numpy().T
+    evidence = Evidence.of(ghi, dhi, summed - dhi, days["day_length_h"].to_numpy(), np.zeros(days.height, np.int64), 1)
+    return next((name for name in COMPONENTS if evidence.blames(name)[0]), None)
 
 
 def _shade_by_month(slots: pl.DataFrame) -> pl.DataFrame:

@@ -4,7 +4,6 @@ Limits apply to every source. The other tests look for a sensor's faults, so the
 values only. docs/quality.md gives each threshold and its source.
 """
 
-import math
 from collections.abc import Sequence
 from datetime import date
 
@@ -12,17 +11,14 @@ import numpy as np
 import polars as pl
 
 from solarlake.quality.flags import sequences
-from solarlake.quality.flags.limits import Limits
+from solarlake.quality.flags.blame import COMPONENTS
+from solarlake.quality.flags.comparisons import add_comparisons
+from solarlake.quality.flags.limits import Limits, clear_sky_w_m2
 from solarlake.warehouse.arrays import Mask
 from solarlake.warehouse.ingest.rows import Rows
 from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.settings import Exclusion
 from solarlake.warehouse.store.flag_bits import Flags
-
-_COMPONENTS = ("ghi", "dhi", "dni")
-_HIGH_SUN = math.cos(math.radians(75))
-#: A value with one of these is known to be wrong, so it does not condemn the other components.
-_OWN_FAULTS = ("impossible", "superseded", "excluded", "stuck", "interpolated", "daytime_zero")
 
 
 def flag_rows(rows: Rows, exclusions: Sequence[Exclusion] = ()) -> dict[str, Flags]:
@@ -31,7 +27,7 @@ def flag_rows(rows: Rows, exclusions: Sequence[Exclusion] = ()) -> dict[str, Fla
     is_ground = rows.about(rows.placements["is_ground"])
     for variable, own in flags.items():
         own.add("impossible", limits.impossible(variable))
-        if variable in _COMPONENTS:
+        if variable in COMPONENTS:
             own.add("rare", limits.rare(variable), is_ground)
         if f"{variable}_superseded" in rows.frame:
             superseded = rows.frame[f"{variable}_superseded"].to_numpy()
@@ -47,7 +43,7 @@ def flag_rows(rows: Rows, exclusions: Sequence[Exclusion] = ()) -> dict[str, Fla
         _add_dead_sensors(rows, flags, measured, follows)
         if "ghi" in flags:
             tracking = _add_trackers(rows, flags, measured, follows)
-            _add_comparisons(rows, flags, measured, tracking)
+            add_comparisons(rows, flags, measured, tracking)
     return flags
 
 
@@ -77,7 +73,7 @@ def _add_dead_sensors(rows: Rows, flags: dict[str, Flags], measured: Mask, follo
     well_up = measured & (rows.sun.cos_zenith > (0.12 if rows.is_interval else 0.02))
     for variable in flags.keys() - {"sunshine"}:
         own, value = flags[variable], rows.values[variable]
-        stuck, interpolated = sequences.stuck_and_interpolated(value, rows.hours, follows, is_diffuse=variable == "dhi")
+        stuck, interpolated = sequences.stuck_and_interpolated(rows, variable, follows)
         own.add("stuck", stuck, by_day)
         own.add("interpolated", interpolated, by_day)
         # Even the darkest cloud lets some light through. Only the beam can be nil, unless global is too.
@@ -99,33 +95,7 @@ def _add_trackers(rows: Rows, flags: dict[str, Flags], measured: Mask, follows: 
         value = rows.values[variable]
         symptom = value > 0.92 * ghi if variable == "dhi" else value < 10
         at = np.flatnonzero(symptom & high & flags["ghi"].without("impossible"))
-        clear = (0.78 * cosine[at] ** 0.15 if rows.is_interval else 0.75) * rows.toa_w_m2[at]
-        off = sequences.lasting(at[ghi[at] > 0.85 * clear], rows.hours, follows, at_least_h=0.5)
+        off = sequences.lasting(at[ghi[at] > 0.85 * clear_sky_w_m2(rows, at)], rows.hours, follows, at_least_h=0.5)
         flags[variable].add("tracker_off", off, high)
         tracking &= ~off
     return tracking
-
-
-def _add_comparisons(rows: Rows, flags: dict[str, Flags], measured: Mask, tracking: Mask) -> None:
-    """The components against each other."""
-    if "dhi" not in flags:
-        return
-    ghi, dhi, cosine = rows.values["ghi"], rows.values["dhi"], rows.sun.cos_zenith
-    usable = measured & flags["ghi"].without(*_OWN_FAULTS) & flags["dhi"].without(*_OWN_FAULTS)
-    high_sun = cosine > _HIGH_SUN
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = dhi / ghi
-        too_diffuse = (ratio >= 1.10) | ((ratio >= 1.05) & high_sun) if rows.is_interval else ratio >= 1.05
-        for variable in ("ghi", "dhi"):
-            flags[variable].add("diffuse_ratio", too_diffuse, usable & (ghi >= (50 if rows.is_interval else 10)))
-        if "dni" not in flags:
-            return
-        summed = dhi + rows.values["dni"] * cosine
-        gap = np.abs(ghi / summed - 1)
-    is_open = (gap >= 0.15) | ((gap >= 0.08) & high_sun)
-    # Mean DNI times the mean cosine is the beam only while the sun's height changes little beside itself.
-    brief = (rows.hours <= 0.34) | ((rows.hours <= 1.001) & (cosine > 0.2))
-    usable &= flags["dni"].without(*_OWN_FAULTS) & brief & (summed >= 50)
-    flags["ghi"].add("closure", is_open, usable & tracking)
-    for variable in ("dhi", "dni"):
-        flags[variable].add("closure", is_open, usable)

@@ -6,7 +6,7 @@ interval's mean cosine of the zenith angle. Days and longer are held under the e
 
 import numpy as np
 
-from solarlake.warehouse.arrays import Floats, Mask
+from solarlake.warehouse.arrays import Floats, Integers, Mask
 from solarlake.warehouse.ingest.rows import Rows
 
 #: A day or a month above this share of its `ceiling` is rare.
@@ -21,6 +21,11 @@ _LEAST_OF_DAY, _LEAST_OF_MONTH = 0.01, 0.08
 
 #: BSRN's lower limits.
 _LOWEST_POSSIBLE_W_M2, _LOWEST_USUAL_W_M2 = -4, -2
+
+
+def clear_sky_w_m2(rows: Rows, at: Integers | slice = slice(None)) -> Floats:
+    """Return a rough clear sky's global for the rows `at`. The fit is ours, and takes no account of altitude."""
+    return (0.78 * rows.sun.cos_zenith[at] ** 0.15 if rows.is_interval else 0.75) * rows.toa_w_m2[at]
 
 
 class Limits:

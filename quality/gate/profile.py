@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from solarlake.quality.flags.limits import Limits
-from solarlake.warehouse.arrays import Mask
+from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.ingest.rows import Rows, numbers
 from solarlake.warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
@@ -20,6 +20,10 @@ from solarlake.warehouse.workers import grouped, run_each
 _NIGHT_W_M2 = 20.0
 #: Added to the total, so that one stray value in a file of nights is not "daylight at night".
 _NIGHT_SLACK_WH_M2 = 500.0
+#: Larger values, which may be infinite, count as this, so that sums stay finite.
+_LARGEST = 1e12
+#: A value above this is a stray, if no more than this share of its day's positive values are.
+_WILD, _STRAY_SHARE = 3000.0, 0.25
 _NEVER = np.iinfo(np.int64).max
 
 PROFILE = {
@@ -101,9 +105,10 @@ def _days(frame: pl.DataFrame, some: Slice) -> Iterator[pl.DataFrame]:
             counted, conflict = _repeats(frame, variable, some.is_interval)
             start = np.minimum.reduceat(np.where(conflict, rows.start_us, _NEVER), rows.days)
             columns |= {"conflicts": rows.count_by_day(conflict), "first_conflict": start}
-        hours, by_day = rows.hours * counted, counted & rows.sun_is_up
-        weight = counted if variable == "sunshine" else hours
-        value = np.fmax(value, 0)
+        value = np.fmax(value, 0).clip(max=_LARGEST)
+        by_day, summed = counted & rows.sun_is_up, counted & ~_strays(rows, value)
+        hours = rows.hours * summed
+        weight = summed if variable == "sunshine" else hours
         energy = value.clip(0, 1500) * hours
         # Twilight makes a ratio meaningless where the sun barely rises.
         judged = (day_toa > 25) & (rows.by_day(rows.toa_w_m2 * hours) >= 0.5 * 24 * day_toa)
@@ -121,9 +126,18 @@ def _days(frame: pl.DataFrame, some: Slice) -> Iterator[pl.DataFrame]:
         yield conform(pl.DataFrame(columns, nan_to_null=True).hstack([name]), _DAYS)
 
 
+def _strays(rows: Rows, value: Floats) -> Mask:
+    """Return the wild values of days that have few. They are fill values, and say nothing of the unit or the clock."""
+    wild = value > _WILD
+    if not wild.any():
+        return wild
+    few = rows.count_by_day(wild) <= _STRAY_SHARE * rows.count_by_day(value > 0)
+    return wild & np.repeat(few, np.diff(rows.days, append=len(rows)))
+
+
 def _repeats(frame: pl.DataFrame, variable: str, is_interval: bool) -> tuple[Mask, Mask]:
     """The first value for each interval, and those of them that a later one contradicts."""
-    value = pl.col(variable)
+    value = pl.col(variable).clip(-_LARGEST, _LARGEST)
     keys = ["placement", "start" if is_interval else "date", (pl.col("end") - pl.col("start")).alias("length")]
     first = value.is_not_null() & pl.struct(*keys, value.is_null()).is_first_distinct()
     differs = (value.max() - value.min() > 1e-9 * value.abs().max()).over(keys)

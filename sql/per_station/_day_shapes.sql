@@ -12,17 +12,19 @@
 -- dark_at_both_ends (BOOLEAN, null)
 -- dhi_off_h, dni_off_h (null): Hours flagged tracker_off.
 -- ghi_wh_m2, summed_wh_m2 (null): Global, and diffuse plus beam, over the intervals that have all three.
+-- dhi_wh_m2 (null): Diffuse over the same intervals.
 
 WITH measured AS (
     SELECT
-        station_id, source, product, stream, date, ghi, dhi, dni,
+        station_id, source, product, stream, date, dhi, dni,
+        least(greatest(v.ghi, -100), 2000) AS ghi,  -- a fill value would overflow a sum
         ghi_failed, dhi_failed, dni_failed,
         epoch_us(v."end" - v.start) / 3.6e9 AS hours,
         solar_hour - 12 AS from_noon,
         cos_zenith,
-        ghi > 3 AS lit,
+        v.ghi > 3 AS lit,
         -- Capped, daylight is a plateau whose middle is noon, whatever the clouds do.
-        least(greatest(ghi - 3, 0), 20 + 130 * hours) * hours AS plateau,
+        least(greatest(v.ghi - 3, 0), 20 + 130 * hours) * hours AS plateau,
         (ghi_failed | dhi_failed | dni_failed) & ~flags('closure', 'diffuse_ratio', 'rare') = 0
             AND cos_zenith > 0.17 AS comparable
     FROM _values AS v
@@ -44,7 +46,8 @@ SELECT
     exact_sum(CASE WHEN dhi_failed & flags('tracker_off') > 0 THEN hours END) AS dhi_off_h,
     exact_sum(CASE WHEN dni_failed & flags('tracker_off') > 0 THEN hours END) AS dni_off_h,
     exact_sum(CASE WHEN comparable THEN ghi * hours END) AS ghi_wh_m2,
-    exact_sum(CASE WHEN comparable THEN (dhi + dni * cos_zenith) * hours END) AS summed_wh_m2
+    exact_sum(CASE WHEN comparable THEN (dhi + dni * cos_zenith) * hours END) AS summed_wh_m2,
+    exact_sum(CASE WHEN comparable THEN dhi * hours END) AS dhi_wh_m2
 FROM measured
 JOIN (SELECT station_id, stream, date, toa_w_m2, sunlit FROM _day_sums) AS day USING (station_id, stream, date)
 GROUP BY station_id, source, product, date

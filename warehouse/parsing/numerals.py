@@ -16,7 +16,10 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 
 def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.Series | None]:
-    """The numbers, and a mask of the cells that hold something else (None if there are none)."""
+    """The numbers, and a mask of the cells that hold something else (None if there are none).
+
+    NaN is missing. Infinity is a number, however it is written.
+    """
     numbers = cells.cast(pl.Float64, strict=False)
     if numbers.null_count() == cells.null_count() and stand_as_read(numbers, decimal):
         return numbers, None
@@ -29,10 +32,7 @@ def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.
 def _parse_untidy(cells: pl.Series, decimal: str | None) -> pl.DataFrame:
     """Return `number` and `unreadable` for cells that may have spaces, grouped thousands or words for "no value"."""
     cells = cells.str.strip_chars().str.replace("−", "-", literal=True).str.replace(r"^(-?\d{1,3})\s(\d{3})\b", "$1$2")
-    numbers = _with_decimal_point(cells, decimal).cast(pl.Float64, strict=False)
-    finite = numbers.is_finite()
-    if not finite.all():
-        numbers = numbers.set(~finite.fill_null(True), None)
+    numbers = _with_decimal_point(cells, decimal).cast(pl.Float64, strict=False).fill_nan(None)
     unreadable = numbers.is_null() & cells.is_not_null()
     if unreadable.any():
         unreadable &= ~cells.str.to_lowercase().is_in(ABSENT)
@@ -50,7 +50,7 @@ def grouping_implies(cells: pl.Series) -> str | None:
 def stand_as_read(numbers: pl.Series, decimal: str | None) -> bool:
     """Whether numbers that all parsed with a decimal point need no second look at their text."""
     values = numbers.to_numpy()
-    if decimal == "," or np.isfinite(values).sum() < len(values) - numbers.null_count():
+    if decimal == "," or np.isnan(values).sum() > numbers.null_count():
         return False
     # Where all the large values are whole, the point may group thousands, as in 987 and 1.023.
     large = values[(values >= 100) & (values < 1000)]

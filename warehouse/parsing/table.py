@@ -80,10 +80,18 @@ class Table:
         return cells.str.strip_chars().replace("", None)
 
     def numbers(self, column: Column, in_thousands: bool = False) -> pl.Series:
-        """Return a column's numbers, and report the cells that hold something else.
+        """Return a column's finite numbers, and report the cells that hold something else.
 
         Pass `in_thousands` if the values are known to be so large that 17.600 cannot mean 17.6.
         """
+        numbers = self._numbers_of_any_size(column, in_thousands)
+        infinite = numbers.is_infinite().fill_null(False)
+        if not infinite.any():
+            return numbers
+        self.report(infinite, f"{numbers.name!r} is infinite")
+        return numbers.set(infinite, None)
+
+    def _numbers_of_any_size(self, column: Column, in_thousands: bool) -> pl.Series:
         at = self.position(column)
         parsed = self.cells.parsed(at)
         if parsed is not None and not in_thousands and stand_as_read(parsed, self._layout.decimal):
@@ -97,8 +105,8 @@ class Table:
         return numbers
 
     def measurements(self, column: Column, missing: Iterable[float] = (), in_thousands: bool = False) -> pl.Series:
-        """Numbers, with the marks for "no value" made null."""
-        numbers = self.numbers(column, in_thousands)
+        """Numbers, with the marks for "no value" made null. Infinity is kept, for the flags to deal with."""
+        numbers = self._numbers_of_any_size(column, in_thousands)
         marks, values = [float(mark) for mark in (*SENTINELS, *missing, *self._layout.missing)], numbers.to_numpy()
         low, high = (each.reduce(values, initial=np.nan) for each in (np.fmin, np.fmax))
         if not any(low <= mark <= high for mark in marks):

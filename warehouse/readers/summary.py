@@ -16,9 +16,15 @@ _FRAME: dict[str, pl.DataType] = {
     **dict.fromkeys(("tilt_deg", "azimuth_deg", "latitude", "longitude"), pl.Float64()),
 }
 
+#: No irradiance is this large in any unit.
+_LEAST_FILL = 1e12
+
 
 class Total(TypedDict):
-    """`total` is in kWh/m², or hours of sunshine. Identical repeats count once."""
+    """`total` is in kWh/m², or hours of sunshine. Identical repeats count once.
+
+    A fill value, such as 9.97e36 or infinity, is among the `values` but adds nothing to the `total`.
+    """
 
     format: str
     station_id: str | None
@@ -45,7 +51,7 @@ def _count_and_total(series: Series, variable: str) -> tuple[int, float]:
     keys = [name for name in ("start", "end", "cell_latitude", "cell_longitude") if name in series.frame]
     rows = series.frame.select(*keys, variable).drop_nulls(variable).unique(maintain_order=True)
     amount = pl.col(variable) if variable == "sunshine" else pl.col(variable) * HOURS / 1000
-    return rows.height, rows.select(amount.sum()).item()
+    return rows.height, rows.select(amount.filter(pl.col(variable).abs() < _LEAST_FILL).sum()).item()
 
 
 def as_frame(series: Iterable[Series]) -> pl.DataFrame:

@@ -55,6 +55,10 @@ class Flags:
             if rows.any():
                 mask |= rows * np.uint16(bit(name))
 
+    def add_comparison(self, name: str, fails: Mask, applies: Mask, blamed: Mask) -> None:
+        """Add a test of several variables. Where it fails and this one is not `blamed`, it neither passes nor fails."""
+        self.add(name, fails, applies & (blamed | ~fails))
+
     def without(self, *names: str) -> Mask:
         """The values that failed none of these tests."""
         return np.asarray(self.has_value & (self.failed & sum(map(bit, names)) == 0))

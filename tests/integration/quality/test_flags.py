@@ -39,7 +39,7 @@ def spoiled():
     put(6, "10:00", "10:30", "daytime_zero", "ghi", 0.0)
     put(7, "12:00", "15:00", "tracker_off", "dni", 0.0)
     put(8, "12:00", "15:00", "tracker_off", "dhi", lambda s: s["ghi"])
-    put(9, "10:00", "11:00", "closure", "ghi", lambda s: s["ghi"] * 0.88)
+    put(9, "10:00", "11:00", "closure", "dni", lambda s: s["dni"] * 0.85)
     put(10, "12:00", "12:10", "diffuse_ratio", "ghi", lambda s: s["dhi"] * 0.8)
     return sky, faults
 
@@ -136,9 +136,9 @@ def test_flags_agree_with_pvanalytics_on_the_dtu_year(lake, samples):
             assert (ours(variable, name) == theirs).sum() <= 20, (name, variable)  # minutes at sunrise, of 525,776
     passed = irradiance.check_irradiance_consistency_qcrad(zenith, ghi, dhi, dni, outside_domain=True)
     for name, theirs in zip(("closure", "diffuse_ratio"), passed, strict=True):
-        tested = ours("dhi", name) | ours("dhi", name, "passed")
-        assert ours("dhi", name).sum() > 100
-        assert (ours("dhi", name) == theirs)[tested].sum() <= 0.02 * ours("dhi", name).sum(), name
+        failed = ours("ghi", name) | ours("dhi", name) | ours("dni", name)
+        assert failed.sum() > 100
+        assert (failed == theirs)[failed | ours("dhi", name, "passed")].sum() <= 0.02 * failed.sum(), name
     june = (middle.month == 6) & (middle.day < 8) & (ghi > 5)
     assert (ours("ghi", "stuck")[june] == gaps.stale_values_diff(ghi[june], window=30, mark="all")).all()
     assert (
