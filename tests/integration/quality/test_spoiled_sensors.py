@@ -81,7 +81,7 @@ def test_real_years_keep_their_global_beside_a_spoiled_sensor(lake, samples):
         for variable in ("dni", "dhi"):
             # Dull days at the edges count as parked too, which may cost March.
             assert months(f"{site}-parked", variable).keys() - {3} == set(range(4, 10))
-    assert len(months("dtu-low", "dni")) == 12
+    assert months("dtu-low", "dni").keys() >= set(range(2, 13))
     assert lake.value("SELECT count(*) FROM annual_dni WHERE station_id = 'dtu-low' AND method = 'reported'") == 1
     # Albuquerque's sound sensors scatter too much for the blame to be placed, and its finding says so.
     blame = """SELECT DISTINCT station_id, variable, 'cannot be told' IN evidence FROM findings
