@@ -1,5 +1,5 @@
 -- One row per station, source, product and irradiance: the long-term annual total that the source reports.
--- Its own annual figure counts first; otherwise twelve normals are added up, of which two may be bridged.
+-- Its own annual figure counts first; otherwise twelve normals are added up, of which some may be bridged.
 --
 -- Columns:
 -- station_id, source, product (key)
@@ -7,7 +7,7 @@
 -- basis (VARCHAR)
 -- years (INTEGER, null)
 -- value (0 or more): kWh/m² a year.
--- bridged_months (INTEGER, 0 to 2)
+-- bridged_months (INTEGER, 0 to 6)
 
 WITH own AS (
     UNPIVOT (

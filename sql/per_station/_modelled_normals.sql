@@ -38,7 +38,7 @@ datasets AS (
     FROM valid
     GROUP BY ALL
     HAVING count(dni) >= 0.8 * count(*) AND count(DISTINCT month) FILTER (dni IS NOT NULL) = count(DISTINCT month)
-        AND count(DISTINCT month) >= 10
+        AND count(DISTINCT month) >= 6
 ),
 
 spreads AS (

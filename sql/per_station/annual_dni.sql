@@ -16,7 +16,7 @@
 --     interval.
 -- p10_kwh_m2 (null, 0 or more): The one exceeded with 10 % probability: the high end.
 -- p90_one_year_kwh_m2 (null, 0 or more): What any one year exceeds with 90 % probability.
--- bridged_months (INTEGER, 0 to 2): Calendar months that the record lacks, and that were estimated from the clearness
+-- bridged_months (INTEGER, 0 to 6): Calendar months that the record lacks, and that were estimated from the clearness
 --     of their own few days and of the months around.
 
 WITH ghi AS (

@@ -180,3 +180,9 @@ def test_roskildes_zeros_are_flagged_and_4_march_at_ies_is_sound(everything):
              WHERE station_id = 'ies-upm' AND start_utc::DATE = '2020-03-04' AND toa_w_m2 > 0"""
     assert everything.value(sql) < 0.05
     assert everything.rows("FROM findings WHERE station_id = 'ies-upm' AND start_date < '2020-03-14'") == []
+
+
+def test_el_arenosillo_has_an_annual_dni_though_three_months_are_thin_in_every_year(everything):
+    sql = "SELECT dni_kwh_m2, bridged_months FROM annual_dni WHERE station_id = 'arenosillo' AND source = 'station' AND method = 'reported'"
+    [(dni, bridged)] = everything.rows(sql)
+    assert (dni, bridged > 0) == (pytest.approx(2100, rel=0.1), True)

@@ -9,8 +9,9 @@ from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.solar.beam import seasonal_weights
 
-#: A year with more months missing than this has no annual total.
-MOST_BRIDGED_MONTHS = 2
+#: A year with more months missing than this has no annual total. A calendar month that is thin in every year, but has
+#: a month's worth of days in all, is bridged without counting as missing, so long as half the year has normals.
+MOST_BRIDGED_MONTHS, _MONTHS_WORTH_DAYS, _FEWEST_NORMALS = 2, 30, 6
 #: The months around count for as much as this many of a month's own days.
 _AROUND_DAYS = 5
 #: How far a month's global may be from what the months around suggest, in per cent. See docs/figures.md.
@@ -45,7 +46,7 @@ def seasons(inputs: Inputs) -> pl.DataFrame:
 
 @python_table("_whole_years", scope="per_station", reads=["_normals", "_months_of_days", "stations"])
 def whole_years(inputs: Inputs) -> pl.DataFrame:
-    """Twelve rows for each dataset and irradiance that has ten normals or more: those, and the others bridged.
+    """Twelve rows for each dataset and irradiance that lacks two months at most: its normals, and the rest bridged.
 
     Columns:
     station_id, source, product, variable, month (key)
@@ -57,11 +58,17 @@ def whole_years(inputs: Inputs) -> pl.DataFrame:
     """
     record = [*DATASET, "variable"]
     normals = inputs.read("_normals").filter(pl.col("variable") != "sunshine")
-    normals = normals.filter(pl.len().over(record) >= 12 - MOST_BRIDGED_MONTHS).with_columns(
-        bridged=False, bridge_pct=0.0
-    )
     # Days that flags have left as an unfair sample would only mislead.
-    thin = inputs.read("_months_of_days").filter(void_because="gaps")
+    thin = inputs.read("_months_of_days").filter(void_because="gaps").drop_nulls("value")
+    well_sampled = (
+        thin.group_by(*record, month=pl.col("first_day").dt.month().cast(pl.Int32))
+        .agg(pl.col("days").sum())
+        .filter(pl.col("days") >= _MONTHS_WORTH_DAYS)
+    )
+    covered = pl.concat(each.select(*record, "month") for each in (normals, well_sampled)).unique()
+    covered = covered.filter(pl.len().over(record) >= 12 - MOST_BRIDGED_MONTHS)
+    normals = normals.join(covered, on=record, how="semi").filter(pl.len().over(record) >= _FEWEST_NORMALS)
+    normals = normals.sort(*record, "month").with_columns(bridged=False, bridge_pct=0.0)
     thin_by_record = thin.partition_by(record, as_dict=True)
     latitudes = dict(inputs.read("stations").select("station_id", "latitude").rows())
     frames = [normals]
@@ -85,7 +92,7 @@ def _bridged(known: pl.DataFrame, thin: pl.DataFrame, weight: Floats) -> pl.Data
     months, values = known["month"].to_numpy(), known["value"].to_numpy()
     missing, lit = np.setdiff1d(_MONTHS, months), weight[months - 1] > _DIMMEST_KWH_M2
     clearness = np.interp(missing, months[lit], values[lit] / weight[months[lit] - 1], period=12)
-    thin = thin.drop_nulls("value").sort("first_day")
+    thin = thin.sort("first_day")
     at, count = thin["first_day"].dt.month().to_numpy() - 1, thin["days"].to_numpy()
     days, own_total = np.bincount(at, count, 12), np.bincount(at, count * thin["value"].to_numpy(), 12)
     days, own_total, around = days[missing - 1], own_total[missing - 1], clearness * weight[missing - 1]
