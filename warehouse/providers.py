@@ -119,6 +119,14 @@ _RECORDS = (
         colour="#CC79A7",
         readers=("soda:read_helioclim",),
     ),
+    Provider(name="nsrdb", label="NSRDB", credit="NREL's NSRDB", colour="#332288"),
+    Provider(name="solargis", label="Solargis", credit="© Solargis", colour="#AA4499"),
+    Provider(name="solcast", label="Solcast", credit="© Solcast", colour="#882255"),
+    Provider(
+        name="solaranywhere", label="SolarAnywhere", credit="SolarAnywhere (Clean Power Research)", colour="#44AA99"
+    ),
+    Provider(name="open-meteo", label="Open-Meteo", credit="Open-Meteo.com", colour="#6699CC"),
+    Provider(name="other-model", label="Other model", credit="the model's maker", colour="#997700"),
     Provider(
         name="station",
         label="Station",

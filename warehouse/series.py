@@ -8,6 +8,7 @@ import polars as pl
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.settings import Variable
 from solarlake.warehouse.solar.units import Unit
+from solarlake.warehouse.solar.weather_units import WEATHER, parse_weather_unit
 
 VARIABLES: tuple[str, ...] = get_args(Variable)
 IRRADIANCES = ("ghi", "dhi", "dni", "gti")
@@ -20,10 +21,11 @@ Kind = Literal["dated", "typical", "normals", "long_term"]
 Step = Literal["interval", "day", "month", "year"]
 
 #: Irradiances and their deviations are means in W/m² over [start, end); sunshine is hours in it.
+#: Weather is in the unit that its name says.
 #: `years` counts the years behind a normal. A grid gives the centre of each row's cell.
 VALUES = pl.Schema(
     {"start": pl.Datetime("us"), "end": pl.Datetime("us")}
-    | dict.fromkeys((*VARIABLES, *DEVIATIONS, "years", "cell_latitude", "cell_longitude"), pl.Float64())
+    | dict.fromkeys((*VARIABLES, *DEVIATIONS, *WEATHER, "years", "cell_latitude", "cell_longitude"), pl.Float64())
 )
 
 PLACES = pl.Schema(
@@ -80,6 +82,7 @@ class Series:
     tilt_deg: float | None = None
     azimuth_deg: float | None = None
     mounting: str | None = None  # of a plane: fixed, or how it tracks
+    utc_offset_h: float | None = None  # the site's standard time, where the file states it
 
     def at(self, station_id: str | None) -> Self:
         return replace(self, station_id=station_id)
@@ -87,8 +90,16 @@ class Series:
     @property
     def variables(self) -> list[str]:
         """Those that have a value."""
+        return self._with_values(VARIABLES)
+
+    @property
+    def weather(self) -> list[str]:
+        """The weather's variables that have a value."""
+        return self._with_values(WEATHER)
+
+    def _with_values(self, names: tuple[str, ...]) -> list[str]:
         frame = self.frame
-        return [name for name in VARIABLES if name in frame and frame[name].null_count() < frame.height]
+        return [name for name in names if name in frame and frame[name].null_count() < frame.height]
 
 
 @dataclass
@@ -107,6 +118,13 @@ class Reading:
 def in_watts(value: pl.Expr, unit: Unit) -> pl.Expr:
     """The mean irradiance over each row's interval."""
     return value * unit.factor / HOURS if unit.is_total else value * unit.factor
+
+
+def in_weather_unit(values: pl.Series, variable: str, stated: str) -> pl.Series:
+    """A column of weather in the unit of `variable`. Raises Refused if `stated` is no unit of that quantity."""
+    if (conversion := parse_weather_unit(variable, stated)) is None:
+        raise Refused(f"column {values.name!r} is in {stated!r}, which is not a known unit for {variable}. Convert it.")
+    return (values * conversion[0] + conversion[1]).alias(variable)
 
 
 def days(date: pl.Expr) -> list[pl.Expr]:

@@ -14,6 +14,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.providers import FETCHABLE, SOURCES
 from solarlake.warehouse.solar.units import unit
+from solarlake.warehouse.solar.weather_units import WeatherVariable
 
 Variable = Literal["ghi", "dhi", "dni", "gti", "sunshine"]
 Label = Literal["start", "middle", "end"]
@@ -21,6 +22,18 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 Share = Annotated[float, Field(ge=0, le=1)]
 Text = Annotated[str, Field(min_length=1)]
 Column = Text | Annotated[int, Field(ge=1)]  # a header, or a position counted from 1
+
+
+def _one_of(choices: Sequence[str]) -> AfterValidator:
+    def check(text: str) -> str:
+        if text not in choices:
+            raise ValueError(f"use one of {', '.join(choices)}")
+        return text
+
+    return AfterValidator(check)
+
+
+Source = Annotated[str, _one_of(SOURCES)]
 
 
 def fixed_offset(clock: str) -> timedelta | None:
@@ -41,18 +54,6 @@ def _clock(text: str) -> str:
 def _unit(text: str) -> str:
     unit(text)
     return text
-
-
-def _one_of(choices: Sequence[str]) -> AfterValidator:
-    def check(text: str) -> str:
-        if text not in choices:
-            raise ValueError(f"use one of {', '.join(choices)}")
-        return text
-
-    return AfterValidator(check)
-
-
-Source = Annotated[str, _one_of(SOURCES)]
 
 
 class Section(BaseModel):
@@ -89,6 +90,10 @@ class Layout(Section):
 
     files: Text
     station: Text | None = None
+    station_column: Column | None = None  # where one table holds several stations
+    source: Source | None = None  # else the format's own, or `station`
+    product: str | None = None
+    typical_year: bool | None = None
     time: Column | list[Column] | None = None
     time_format: str | None = None
     clock: Annotated[str, AfterValidator(_clock)] | None = None
@@ -96,7 +101,7 @@ class Layout(Section):
     step_minutes: Annotated[float, Field(ge=1 / 60, le=1440)] | None = None
     unit: Annotated[str, AfterValidator(_unit)] | None = None
     factor: Annotated[float, Field(gt=0)] = 1.0
-    columns: dict[Literal["ghi", "dhi", "dni", "sunshine"], Column] = {}
+    columns: dict[Literal["ghi", "dhi", "dni", "sunshine", WeatherVariable], Column] = {}
     planes: list[Plane] = []
     missing: list[float] = []
     array_id: int | None = None

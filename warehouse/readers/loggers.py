@@ -1,6 +1,5 @@
 """Station files that a `[[layout]]` describes: Campbell TOA5 and arrays, and any other table."""
 
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,16 +9,16 @@ import polars as pl
 
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import clocks
-from solarlake.warehouse.parsing.document import Document, Header, having, split
+from solarlake.warehouse.parsing.document import Document, having, split
 from solarlake.warehouse.parsing.stamps import from_parts, parse_times
 from solarlake.warehouse.parsing.table import Table
 from solarlake.warehouse.parsing.text import fold
+from solarlake.warehouse.readers.layout_columns import ARRAY_ROW, time_columns, value_columns
+from solarlake.warehouse.readers.refusals import template
 from solarlake.warehouse.series import Reading, Series, in_watts
 from solarlake.warehouse.settings import Column, Layout
 from solarlake.warehouse.solar.units import Unit, parse_unit, unit
 
-#: The opening of a Campbell array's row: id, year, day of the year and hhmm, with one separator throughout.
-_ARRAY_ROW = re.compile(r'"?\d{1,3}("? ?[,;\t] ?"?)(19|20)\d\d\1\d{1,3}\1\d{1,4}\1')
 _ARRAY_WIDTH = 100  # columns to read, as no header says how many there are
 _CAMPBELL_ERRORS = (6999, 7999, 99999)  # what the loggers write for a failed measurement
 _USABLE_PROCESSING = ("avg", "smp", "tot")  # means, samples and totals; not Max or Min
@@ -46,15 +45,15 @@ def read_toa5(document: Document) -> Reading | None:
     radiant = {name: kind for name, stated, kind in described if parse_unit(stated) and kind[:2].lower() != "tm"}
     usable = [name for name, kind in radiant.items() if kind.lower() in _USABLE_PROCESSING]
     layout = document.layout
-    for column in _value_columns(layout):
+    for column in value_columns(layout):
         by_name = dict(zip(map(fold, names), kinds, strict=False))
         kind = kinds[column - 1] if isinstance(column, int) else by_name.get(fold(column))
         if kind and kind.lower() not in _USABLE_PROCESSING:
             raise Refused(f"column {column!r} holds each interval's {kind}, not its mean or total. Name another.")
-    if not usable and not _value_columns(layout):
+    if not usable and not value_columns(layout):
         only = f" {', '.join(radiant)} hold extremes (Max or Min), not means." if radiant else ""
         raise Refused(f"this TOA5 table has no Avg, Smp or Tot column of irradiance.{only} Collect a table that has.")
-    if not _value_columns(layout):
+    if not value_columns(layout):
         raise Refused(f"a TOA5 file states neither its place nor its clock. {template(document, names[:1], usable)}")
     table = document.table_at(below[-1] + 1, logger.separator, names)
     stated = {at: found for at, text in enumerate(units) if (found := parse_unit(text))}
@@ -71,10 +70,10 @@ def read_described(document: Document) -> Reading | None:
     The layout gives the clock and the label, and the unit if the header does not.
     """
     layout = document.layout
-    if not _value_columns(layout) or document.json is not None:
+    if not value_columns(layout) or document.json is not None:
         return None
-    first = next((n for n, line in enumerate(document.head) if _ARRAY_ROW.match(line)), None)
-    named = [column for column in (*_value_columns(layout), *_time_columns(layout)) if isinstance(column, str)]
+    first = next((n for n, line in enumerate(document.head) if ARRAY_ROW.match(line)), None)
+    named = [column for column in (*value_columns(layout), *time_columns(layout)) if isinstance(column, str)]
     if named:
         table = document.table(having(*named))
         return _read_by_layout("layout", document, table, layout, _header_units(table)) if table else None
@@ -161,12 +160,12 @@ def _are_bare_dates(table: Table, layout: Layout, stamps: pl.Series) -> bool:
     """
     if (stamps != stamps.dt.truncate("1d")).any() or (layout.label == "end" and (stamps.dt.day() == 1).all()):
         return False
-    return not any(table.raw(_position(table, column)).str.contains(":").any() for column in _time_columns(layout))
+    return not any(table.raw(_position(table, column)).str.contains(":").any() for column in time_columns(layout))
 
 
 def _stamps(table: Table, layout: Layout) -> pl.DataFrame:
     """Return `stamp`, and `offset` where the text can state one, from the layout's time columns."""
-    columns = [_position(table, column) for column in _time_columns(layout)]
+    columns = [_position(table, column) for column in time_columns(layout)]
     if layout.time_format:
         text = pl.concat_str([pl.lit(table.text(at)) for at in columns], separator=" ")
         pattern = layout.time_format
@@ -222,14 +221,6 @@ def _with_seconds(stamps: pl.Series) -> pl.Series:
     return runs.select(stamp + pl.duration(seconds=place.clip(0, each - 1) * (60 // each))).to_series()
 
 
-def _value_columns(layout: Layout) -> list[Column]:
-    return [*layout.columns.values(), *(plane.column for plane in layout.planes)]
-
-
-def _time_columns(layout: Layout) -> list[Column]:
-    return layout.time if isinstance(layout.time, list) else [layout.time] if layout.time else []
-
-
 def _position(table: Table, column: Column) -> int:
     """Return a column's position from 0. A layout counts from 1."""
     return table.position(column - 1 if isinstance(column, int) else column)
@@ -239,47 +230,3 @@ def _header_units(table: Table) -> dict[int, Unit]:
     """Units that headers state, as in `Gh (W/m2)` or `ghi_w_m2`."""
     stated = (re.search(r"[(\[]([^()\[\]]*)[)\]]$|^(?:ghi|dhi|dni|gti)_(.*)", header) for header in table.header)
     return {at: found for at, match in enumerate(stated) if match and (found := parse_unit(match[1] or match[2] or ""))}
-
-
-def unrecognised(document: Document) -> Refused:
-    """Return the refusal for a file that no reader took: why, and the settings that would describe it."""
-    if document.json is not None:
-        return Refused("this JSON is not a reply of SIAR, RIA, AEMET, POWER or PVGIS. Give the data as a table.")
-    if any(_ARRAY_ROW.match(line) for line in document.head[:5]):
-        return Refused(f"a Campbell array file states no place, clock or columns. {template(document, [], [])}")
-    header = max(document.headers[:40], key=_header_score, default=None)
-    if header is None or _header_score(header) < 2:
-        return Refused("its format is not recognised: no table with a header was found in its first 150 lines.")
-    columns = f"Its columns are: {', '.join(header.cells)[:400]}."
-    layout = document.layout
-    if _value_columns(layout):
-        wanted = [c for c in (*_time_columns(layout), *_value_columns(layout)) if isinstance(c, str)]
-        absent = ", ".join(repr(name) for name in wanted if not having(name)(header.names))
-        return Refused(f'it lacks {absent}, which its [[layout]] (files = "{layout.files}") names. {columns}')
-    time = header.cells[: 2 if re.match("hh|hora|time", header.names[1]) else 1]
-    return Refused(f"its format is not recognised. {columns} {template(document, time, header.cells)}")
-
-
-def _header_score(header: Header) -> float:
-    """Score a line as a header by how many of its cells are words. Words between spaces may be prose, and count
-    less.
-    """
-    words = sum(bool(re.search(r"[a-z]{2}|^[a-z]", name)) and name != "nan" for name in header.names)
-    return min(words, 2) if header.separator == " " else words + 0.5
-
-
-def template(document: Document, time: list[str], columns: list[str]) -> str:
-    """Return a block of settings for the user to fill in. What would be a guess is left as dots, which do not load."""
-    likely = next((name for name in columns if re.search(r"(?i)ghi|glob|^gh$|^g\(0", name)), None)
-    time_setting, ghi = (json.dumps(each, ensure_ascii=False) for each in (time[0] if len(time) == 1 else time, likely))
-    lines = [
-        "If it is a station's file, fill in this block in solarlake.toml:\n",
-        '[[station]]\nid = "my-station"\nlatitude = ...   # degrees north\nlongitude = ...  # degrees east\n',
-        f'[[layout]]\nfiles = {json.dumps(document.name, ensure_ascii=False)}\nstation = "my-station"',
-        *([f"time = {time_setting}  # the column, or a list of columns"] if time else []),
-        'clock = ...  # "UTC", a fixed offset such as "UTC+1", a zone such as "Europe/Madrid", or "solar"',
-        'label = ...  # "start", "middle" or "end" of the interval',
-        'unit = ...   # such as "W/m2"; add factor = ... to turn a signal in mV into it',
-        f"columns = {{ ghi = {ghi if likely else '...'} }}  # a header, or a position from 1; also dhi, dni",
-    ]
-    return "\n".join(lines)

@@ -19,6 +19,7 @@ from solarlake.warehouse.parsing.workbooks import sheets
 from solarlake.warehouse.providers import PROVIDERS
 from solarlake.warehouse.readers import loggers, networks
 from solarlake.warehouse.readers.pieces import check_limits, in_pieces
+from solarlake.warehouse.readers.refusals import unrecognised
 from solarlake.warehouse.series import Reading, Series
 from solarlake.warehouse.settings import Layout
 
@@ -151,19 +152,19 @@ def _read(document: Document) -> Reading:
     """The first reader to return a reading, or to refuse, decides."""
     reading = next((found for reader in _readers() if (found := reader(document))), None)
     if reading is None:
-        raise loggers.unrecognised(document)
+        raise unrecognised(document)
     if unknown := {series.source for series in reading.series} - PROVIDERS.keys():
         raise Refused(
             f"its source, {min(unknown)!r}, has no record, so the gate cannot judge it. "
             "Add one to warehouse/providers.py."
         )
-    reading.series = [_without_empty_rows(series) for series in reading.series if series.variables]
+    reading.series = [_without_empty_rows(series) for series in reading.series if series.variables or series.weather]
     reading.notes += document.notes
     return reading
 
 
 def _without_empty_rows(series: Series) -> Series:
-    frame, variables = series.frame, series.variables
+    frame, variables = series.frame, [*series.variables, *series.weather]
     if all(frame[name].has_nulls() for name in variables):
         return replace(series, frame=frame.filter(pl.any_horizontal(pl.col(variables).is_not_null())))
     return series

@@ -6,9 +6,10 @@ import pytest
 import solarlake
 from solarlake.assets.resources import HomeResource, StoreResource
 from solarlake.definitions import defs
+from solarlake.warehouse.providers import PROVIDERS
 from support.builders import STATIONS, daily_table, varied
 
-SOURCES = ["siar", "aemet", "station", "nasa_sse", "nasa_power", "pvgis", "helioclim", "cams"]
+SOURCES = [name.replace("-", "_") for name in PROVIDERS]
 
 
 def materialize(lake, selection):

@@ -1,0 +1,16 @@
+"""The columns that a `[[layout]]` names."""
+
+import re
+
+from solarlake.warehouse.settings import Column, Layout
+
+#: The opening of a Campbell array's row: id, year, day of the year and hhmm, with one separator throughout.
+ARRAY_ROW = re.compile(r'"?\d{1,3}("? ?[,;\t] ?"?)(19|20)\d\d\1\d{1,3}\1\d{1,4}\1')
+
+
+def value_columns(layout: Layout) -> list[Column]:
+    return [*layout.columns.values(), *(plane.column for plane in layout.planes)]
+
+
+def time_columns(layout: Layout) -> list[Column]:
+    return layout.time if isinstance(layout.time, list) else [layout.time] if layout.time else []
