@@ -60,7 +60,9 @@ class Evidence:
     def clears(self, name: str) -> Mask:
         """Return the groups in which another sensor explains the gap much better than this one."""
         best = np.minimum.reduce(list(self.misfits.values()))
-        return (self.count >= _FEWEST_VALUES) & (self.misfits[name] > np.hypot(_TIMES_THE_BEST * best, _SOUND_MISFIT))
+        return np.asarray(
+            (self.count >= _FEWEST_VALUES) & (self.misfits[name] > np.hypot(_TIMES_THE_BEST * best, _SOUND_MISFIT))
+        )
 
     def blames(self, name: str) -> Mask:
         """Return the groups in which the other two sensors are cleared."""

@@ -56,5 +56,5 @@ def clear_days(start_s: Floats, end_s: Floats, ghi_w_m2: Floats, latitude: float
         x, y = (each - (by_day(each * lit) / by_day(lit))[of_row] for each in (toa, ghi))
         correlation = by_day(x * y * lit) / np.sqrt(by_day(x * x * lit) * by_day(y * y * lit))
         clear = (by_day(toa * hours) >= _WHOLE_SHARE * whole_toa) & (by_day(ghi * hours) >= _CLEAR_KT * whole_toa)
-    clear &= (correlation >= _CLEAR_CORRELATION) & (by_day(lit > 0) >= 5)
+    clear &= (correlation >= _CLEAR_CORRELATION) & (by_day(np.sign(lit)) >= 5)
     return ClearDays(days[clear].astype(np.int64), late_minutes[clear])
