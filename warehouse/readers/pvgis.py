@@ -23,6 +23,8 @@ _TIME_OFFSET = r"irradiance.time.offset.\(h\)"
 _DAILY_PROFILE = "it is PVGIS's daily profile: one month's mean day, not a series. Download monthly or hourly data."
 
 _EPW_WIDTH, _EPW_MISSING = 35, 9999
+#: How PVGIS signs an EPW file's first line. Other makers use ECMWF's data too, so a mention of it is not enough.
+_EPW_SOURCE_AND_STATION = ["ecmwf/era", "unknown"]
 _FEWEST_TYPICAL_HOURS = 8700  # of 8,760: with fewer rows, the file was cut short
 
 
@@ -178,7 +180,7 @@ def _hourly(table: Table, instants: pl.Series, about: _Inputs) -> Series:
 
 
 def read_epw(document: Document) -> Reading | None:
-    """Read PVGIS's typical year in EnergyPlus's format. Other makers' files are refused.
+    """Read PVGIS's typical year in EnergyPlus's format. Return None for another maker's.
 
         LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,40.1,-3.5,1,650
         DATA PERIODS,1,1,Data,Sunday, 1/ 1,12/31
@@ -192,8 +194,8 @@ def read_epw(document: Document) -> Reading | None:
     if header is None or first is None:
         return None
     offset = document.stated(_TIME_OFFSET)
-    if offset is None and "ecmwf/era" not in document.prose:
-        raise Refused("this EPW file is not PVGIS's, so its source is unknown. Save its columns as a plain table.")
+    if offset is None and [cell.strip().lower() for cell in header.cells[4:6]] != _EPW_SOURCE_AND_STATION:
+        return None
     latitude, longitude, _, altitude = (float(cell.replace(",", ".")) for cell in header.cells[6:10])
     table = document.table_at(first, header.separator, [""] * _EPW_WIDTH)
     instants = from_parts([table.numbers(at) for at in range(4)]) - timedelta(hours=1)
