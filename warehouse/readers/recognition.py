@@ -1,9 +1,8 @@
 """Finds the reader for a file by its content, among those that the providers' records name."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -12,14 +11,15 @@ from typing import BinaryIO
 import polars as pl
 
 from solarlake.warehouse.errors import Refused
-from solarlake.warehouse.parsing.archives import Member, is_wrapped, unpack
+from solarlake.warehouse.parsing.archives import is_wrapped, unpack
 from solarlake.warehouse.parsing.document import Document
 from solarlake.warehouse.parsing.text import to_utf8
-from solarlake.warehouse.parsing.workbooks import sheets
 from solarlake.warehouse.providers import PROVIDERS
 from solarlake.warehouse.readers import loggers, networks
+from solarlake.warehouse.readers.outcome import Outcome as Outcome
 from solarlake.warehouse.readers.pieces import check_limits, in_pieces
 from solarlake.warehouse.readers.refusals import unrecognised
+from solarlake.warehouse.readers.sheets import read_workbook
 from solarlake.warehouse.series import Reading, Series
 from solarlake.warehouse.settings import Layout
 
@@ -27,7 +27,6 @@ from solarlake.warehouse.settings import Layout
 Reader = Callable[[Document], Reading | None]
 
 _ODD_CONTENT = (ValueError, LookupError, TypeError, AttributeError, OverflowError, pl.exceptions.PolarsError)
-_NO_DATA = re.compile("its format is not recognised|it lacks |the file is empty")
 OUT_OF_MEMORY = (
     "reading it takes more memory than there is. Export it again, in smaller files; or, with more memory, "
     "try it again with `solarlake rebuild`."
@@ -35,15 +34,6 @@ OUT_OF_MEMORY = (
 
 #: Is told the path inside an archive that is about to be read, or "" for the archive itself. May refuse that member.
 Watcher = Callable[[str], str | None]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What came of one plain file. `path` goes on into archives: `year.zip/january.csv`."""
-
-    path: str
-    reading: Reading | None = None
-    refusal: str | None = None
 
 
 def read_file(
@@ -66,7 +56,7 @@ def read_bytes(
         if refusal := watch(member.inner) or member.refusal:
             yield Outcome(name, refusal=refusal)
         elif member.is_workbook:
-            yield from _read_workbook(name, member, layout)
+            yield from read_workbook(name, member.data, layout, _attempt)
         else:
             yield _attempt(name, name, BytesIO(member.data), layout)
         watch("")
@@ -90,30 +80,6 @@ def _first_line(error: BaseException) -> str:
 
 def _layout_for(layouts: Sequence[Layout], *paths: str) -> Layout | None:
     return next((layout for path in paths for layout in layouts if layout.matches(path)), None)
-
-
-def _read_workbook(path: str, member: Member, layout: Layout | None) -> list[Outcome]:
-    notes: list[str] = []
-    try:
-        found = sheets(member.data, notes)
-    except Refused as refusal:
-        return [Outcome(path, refusal=str(refusal))]
-    if layout and layout.sheet:
-        if layout.sheet not in found:
-            return [Outcome(path, refusal=f"it has no sheet {layout.sheet!r}, only {', '.join(found)}.")]
-        found = {layout.sheet: found[layout.sheet]}
-    outcomes = {
-        name: _attempt(f"{path}/{name}" if len(found) > 1 else path, path, BytesIO(text), layout)
-        for name, text in found.items()
-    }
-    # Beside a sheet of data, one that is no table at all is somebody's notes.
-    read = [outcome.reading for outcome in outcomes.values() if outcome.reading]
-    others = [name for name, outcome in outcomes.items() if read and _NO_DATA.match(outcome.refusal or "")]
-    if read:
-        read[0].notes += notes
-    if others:
-        read[0].notes.append(f"Ignored sheets that hold no known table: {', '.join(others)}.")
-    return [outcome for name, outcome in outcomes.items() if name not in others]
 
 
 def _attempt(path: str, name: str, stream: BinaryIO, layout: Layout | None) -> Outcome:
