@@ -50,7 +50,7 @@ def intervals(stamps: pl.DataFrame, clock: str | None, label: Label, step: timed
     local = stamps["stamp"]
     if local.null_count() == len(local):
         return Intervals(pl.DataFrame({"start": local, "end": local}), "interval", solar_clock=False)
-    utc = _to_utc(stamps, clock, label)
+    utc = to_utc(stamps, clock, label)
     if step:
         gaps, length = None, step // timedelta(microseconds=1)
     else:
@@ -64,11 +64,56 @@ def intervals(stamps: pl.DataFrame, clock: str | None, label: Label, step: timed
     return Intervals(frame, "interval", clock == "solar" and _lacks_offsets(stamps))
 
 
+def with_hours_counted_from_midnight(stamps: pl.DataFrame, clock: str | None, label: Label) -> pl.DataFrame:
+    """Add `offset` where a file numbers each day's hours in turn: to 23 on spring's short day, 25 on autumn's long one.
+
+    `stamps` has `day`, and `stamp`, which is that midnight plus the time as written. Such a count ignores the
+    change of the clock, so the whole day keeps midnight's offset. One day that shows it settles the file. A time
+    beyond its day's end becomes null.
+    """
+    time, whole_day, hour = pl.col("stamp") - pl.col("day"), timedelta(days=1), timedelta(hours=1)
+    days = stamps.drop_nulls("stamp").group_by("day").agg(last=time.max(), has_24=(time == whole_day).any())
+    as_clock_times = stamps.with_columns(pl.when(time <= whole_day).then("stamp"))
+    if clock is None or clock == "solar" or fixed_offset(clock) is not None:
+        long = days.filter("has_24", pl.col("last") == whole_day + hour)["day"]
+        if len(long):
+            raise Refused(
+                f"{long.dt.date().min()!s} has an hour 25, so its clock follows daylight saving. "
+                'Give its zone in its [[layout]], such as clock = "Europe/Madrid".'
+            )
+        return as_clock_times
+
+    def offset_at(midnight: pl.Expr) -> pl.Expr:
+        zoned = midnight.dt.replace_time_zone(clock, ambiguous="earliest", non_existent="null")
+        before = (midnight - hour).dt.replace_time_zone(clock, ambiguous="earliest", non_existent="null")
+        return pl.coalesce(each.dt.base_utc_offset() + each.dt.dst_offset() for each in (zoned, before))
+
+    day, last, length = pl.col("day"), pl.col("last"), pl.col("length")
+    days = days.with_columns(ahead=offset_at(day), length=whole_day + offset_at(day) - offset_at(day + whole_day))
+    usual_last = days.filter(length == whole_day, last <= whole_day).select(last.max()).item() or whole_day
+    usual_last = max(usual_last, whole_day - hour)
+    overruns = days.filter(length > whole_day, last > usual_last, last >= whole_day).height > 0
+    stop_early = days.filter(length < whole_day, last <= usual_last - hour)["day"]
+    on_short_days = stamps.filter(day.is_in(stop_early.implode())).drop_nulls("stamp")
+    if not overruns and (on_short_days.is_empty() or not to_utc(on_short_days, clock, label).has_nulls()):
+        return as_clock_times
+    if label != "end" and usual_last == whole_day:
+        raise Refused(
+            'it numbers its hours from 1, so each number is its hour\'s end. Set label = "end" in its [[layout]].'
+        )
+    return stamps.join(days, on="day", how="left", maintain_order="left").select(
+        pl.when(time <= length).then("stamp"), "day", offset=pl.col("ahead").dt.total_minutes().cast(pl.Int32)
+    )
+
+
 def _lacks_offsets(stamps: pl.DataFrame) -> bool:
     return bool((stamps["offset"].is_null() & stamps["stamp"].is_not_null()).any())
 
 
-def _to_utc(stamps: pl.DataFrame, clock: str | None, label: Label) -> pl.Series:
+def to_utc(stamps: pl.DataFrame, clock: str | None, label: Label) -> pl.Series:
+    """Return each `stamp` in UTC, by its own `offset` or else by `clock`. Solar time is left as it is."""
+    if "offset" not in stamps:
+        stamps = stamps.with_columns(offset=pl.lit(None, pl.Int32))
     local = stamps["stamp"]
     stated = local - (stamps["offset"].cast(pl.Int64) * 60_000_000).cast(pl.Duration("us"))
     if not _lacks_offsets(stamps):

@@ -9,6 +9,8 @@ import polars as pl
 
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.cells import MANY_ROWS, by_distinct
+from solarlake.warehouse.parsing.times_of_day import TIME, time_of_day
+from solarlake.warehouse.parsing.times_of_day import parse_times as parse_times
 from solarlake.warehouse.settings import DateOrder
 
 _ENGLISH = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -16,17 +18,18 @@ _SPANISH = ("ene", "feb", "mar", "abr", "may", "jun", "jul", "ago", "sep", "oct"
 #: A month's number, by the first three letters of its name.
 MONTHS = {name: number for names in (_ENGLISH, _SPANISH) for number, name in enumerate(names, 1)}
 
-_TIME = r"(?<h>\d{1,2})(?::?(?<m>\d\d))?(?::?(?<s>\d\d(?:[.,]\d+)?))?\s*(?<half>[ap])?(?:\.?\s?m\.?)?"
+_MONTH_NAME = "(?:" + "|".join(MONTHS) + ")[a-z]{0,7}"
 _ZONE = r"\s*(?<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?"
 #: A date's three fields `a`, `b` and `c` in any order, then an optional time and zone.
 _STAMP = (
     r"^(?<a>\d{1,4}|[a-z]{3,10})[-/. ]+(?<b>\d{1,2}|[a-z]{3,10})[-/., ]+(?<c>\d{4}|\d{1,2})"
-    rf"(?:[t_,: ]+{_TIME}{_ZONE})?$"
+    rf"(?:[t_,: ]+{TIME}{_ZONE})?$"
 )
 _FIELDS: dict[DateOrder, str] = {"ymd": "abc", "dmy": "cba", "mdy": "cab"}  # which field is the year, month and day
 _ISO = re.compile(r"\d{4}([-/])\d\d\1\d\d(?:([T ])\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
 _SPREADSHEET_DAYS = r"^\s*([2-6]\d{4}(?:[.,]\d+)?)\s*$"
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_MOST_OFFSETS = 16  # in one column; with more, what follows the dash is a time of day
 _EARLIEST, _LATEST = datetime(1800, 1, 1), datetime(2200, 1, 1)
 
 
@@ -41,11 +44,15 @@ def parse_stamps(cells: pl.Series, order: DateOrder | None, usual: DateOrder | N
         days = cells.str.extract(_SPREADSHEET_DAYS).str.replace(",", ".", literal=True).cast(pl.Float64)
         seconds = pl.duration(seconds=(pl.lit(days) * 86400).round().cast(pl.Int64))
         found = pl.select(stamp=_SPREADSHEET_EPOCH + seconds).with_columns(offset=pl.lit(None, pl.Int32))
+        if days.null_count() > cells.null_count():  # among dates that it left as text
+            cells, found = found["stamp"].dt.to_string("%F %T").fill_null(cells).alias(cells.name), None
     if found is None:
         parse = partial(_parse_any, order=order, usual=usual)
         found = _parse_dates_and_times_apart(cells, parse) if len(cells) >= MANY_ROWS else parse(cells)
     stamp = pl.col("stamp")
-    return found.with_columns(pl.when(stamp.is_between(_EARLIEST, _LATEST)).then(stamp))
+    found = found.with_columns(pl.when(stamp.is_between(_EARLIEST, _LATEST)).then(stamp))
+    _check_not_swapped(found["stamp"], cells.name)
+    return found
 
 
 def stated_order(header: str) -> DateOrder | None:
@@ -55,17 +62,49 @@ def stated_order(header: str) -> DateOrder | None:
     return next((order for spelling, order in spellings.items() if spelling in letters), None)
 
 
-def parse_times(cells: pl.Series) -> pl.Series:
-    """Times of day as durations: `7:30`, `24:00`, `1:00 PM`, or HHMM with or without its zeros."""
-    return by_distinct(cells, _parse_times).to_series()
+def names_months(cells: pl.Series) -> bool:
+    """Return whether a column's cells are months with no day, such as `2023-01` or `ene-23`."""
+    text = cells.head(50).drop_nulls().str.strip_chars().str.to_lowercase().str.replace(r" del? ", " ")
+    return (_with_first_days(text) != text).sum() > len(text) / 2
 
 
-def _parse_times(cells: pl.Series) -> pl.DataFrame:
-    text = pl.col(cells.name).str.strip_chars().str.to_lowercase()
-    text = text.str.replace(r"^1899-12-3[01][t ]", "").str.replace(r"^1900-01-01[t ]00", "24")  # workbooks
-    whole = text.str.extract(r"^(\d{1,4})(?:[.,]0+)?$").str.zfill(4)
-    parts = cells.to_frame().select(pl.coalesce(whole, text).str.extract_groups(f"^{_TIME}$").struct.unnest())
-    return parts.select(pl.when(pl.col("h").is_not_null()).then(_time_of_day()))
+def _with_first_days(text: pl.Series) -> pl.Series:
+    """Spell each month that has no day as its first day. `text` is in lower case."""
+    if not text.str.contains(r"^(?:\w+[-/. ']+\w+\.?|\d{6}|[a-z]+\d+)$").any():
+        return text
+    short = text.str.extract_groups(rf"^({_MONTH_NAME})[-/. ']*(\d\d)$").struct.unnest().drop_nulls()
+    name, number = short.get_columns()
+    if ((name == name.shift()) & (number != number.shift())).sum() > short.height / 2:
+        return text  # jan-01, jan-02: days with no year
+    return (
+        text.str.replace(rf"^({_MONTH_NAME})[-/. ']*(\d\d|\d{{4}})$", "1 $1 $2")
+        .str.replace(rf"^(\d{{4}})[-/. ]+({_MONTH_NAME})\.?$", "1 $2 $1")
+        .str.replace(r"^(\d\d?)[-/.](\d{4})$", "$2-$1-01")
+        .str.replace(r"^(\d{4})[-/m](\d\d?)$", "$1-$2-01")
+        .str.replace(r"^(19\d\d|20\d\d)(0[1-9]|1[0-2])$", "$1-$2-01")
+    )
+
+
+def _check_not_swapped(stamps: pl.Series, column: str) -> None:
+    """Refuse dates that run day by day only once the day and month of days 1 to 12 are exchanged.
+
+    A spreadsheet that expects the other order does that: it converts what it can, and leaves the rest as text.
+    """
+    dates = stamps.dt.date().rle().struct["value"].drop_nulls()
+    date = pl.col("date")
+    swapped = pl.when(date.dt.day() <= 12).then(pl.date(date.dt.year(), date.dt.day().clip(1, 12), date.dt.month()))
+    frame = dates.to_frame("date").with_columns(swapped=swapped.otherwise(date))
+    changed = frame.filter(date != pl.col("swapped"))
+    if changed.height < 2 or not (dates.dt.day() > 12).any():
+        return
+    as_written, exchanged = frame.select(pl.all().diff().dt.total_days().abs()).get_columns()
+    if exchanged.sum() < as_written.sum() / 2 and (exchanged <= 1).sum() > max((as_written <= 1).sum(), len(dates) / 2):
+        written, meant = changed.row(0)
+        raise Refused(
+            f"days 1 to 12 in column {column!r} have their day and month swapped: {written} stands where {meant} "
+            "belongs. A spreadsheet does that to dates typed in another order than its own. Import the original "
+            "again with the right order, or write the dates as YYYY-MM-DD."
+        )
 
 
 def from_parts(parts: Sequence[pl.Series]) -> pl.Series:
@@ -117,12 +156,11 @@ def _parse_any(cells: pl.Series, order: DateOrder | None, usual: DateOrder | Non
     text = (
         cells.str.strip_chars()
         .str.to_lowercase()
-        .str.replace_all(" de ", " ", literal=True)
+        .str.replace_all(r"\s+(?:del? |a las? |- )?", " ")
         .str.replace(r"^(\d{4})(\d\d)(\d\d)(?:[t:_ ]?(\d.*))?$", "$1-$2-$3 $4")
-        .str.replace(r"^(\d{4}[-/]\d\d?)$", "$1-01")
         .str.strip_chars_end()
     )
-    parts = text.str.extract_groups(_STAMP).struct.unnest()
+    parts = _with_first_days(text).str.extract_groups(_STAMP).struct.unnest()
     # A month's name or a four-digit year first settles a row's order by itself.
     a, b = pl.col("a"), pl.col("b")
     parts = parts.with_columns(
@@ -139,9 +177,14 @@ def _parse_any(cells: pl.Series, order: DateOrder | None, usual: DateOrder | Non
     zone = pl.col("zone").str.extract_groups(r"([+-])(\d\d?):?(\d\d)?$").struct
     minutes = zone[1].cast(pl.Int32) * 60 + zone[2].cast(pl.Int32).fill_null(0)
     signed = pl.when(zone[0] == "-").then(-minutes).otherwise(minutes).fill_null(0)
-    stamp = pl.lit(date).cast(pl.Datetime("us")) + _time_of_day()
+    stamp = pl.lit(date).cast(pl.Datetime("us")) + time_of_day()
     if parts["zone"].null_count() == parts.height:
         return parts.select(stamp=stamp, offset=pl.lit(None, pl.Int32))
+    if parts.select(signed.n_unique()).item() > _MOST_OFFSETS:
+        raise Refused(
+            f"column {cells.name!r} seems to give both ends of each interval, as in 13:00-14:00. Keep one end, "
+            "or put the date and the hours in a column each."
+        )
     return parts.select(stamp=stamp, offset=pl.when(pl.col("zone").is_not_null()).then(signed))
 
 
@@ -188,14 +231,3 @@ def _dates_by_evidence(parts: pl.DataFrame, cells: pl.Series, usual: DateOrder |
                 f"part is the day and which the month. Add {choices} to a [[layout]] for this file."
             )
     return dates[chosen]
-
-
-def _time_of_day() -> pl.Expr:
-    """Return the duration since midnight from the groups that `_TIME` captures; null if it is no valid time."""
-    hour, minute = (pl.col(name).cast(pl.Int64).fill_null(0) for name in "hm")
-    second = pl.col("s").str.replace(",", ".", literal=True).cast(pl.Float64).fill_null(0)
-    half = pl.col("half")
-    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p").cast(pl.Int64))
-    total = hour * 3600 + minute * 60 + second
-    valid = (minute < 60) & (second < 61) & (total <= 86400)
-    return pl.when(valid).then((total * 1e6).round().cast(pl.Int64).cast(pl.Duration("us")))
