@@ -80,19 +80,26 @@ _STAGED = {source: dg.AssetKey(name) for source, name in tables.STAGED.items()}
 )
 def staged(context: dg.AssetExecutionContext, store_resource: StoreResource) -> Iterator[Result | dg.AssetCheckResult]:
     store = store_resource.store
+    to_stage = [source for source, key in _STAGED.items() if key in context.selected_asset_keys]
+    checks = context.selected_asset_check_keys
+    to_judge = [source for source, key in _STAGED.items() if dg.AssetCheckKey(key, "gate") in checks]
+    stage(store, *to_stage)
+    for source in to_judge:
+        judge(store, source)
+    store.commit()
     for source, key in _STAGED.items():
-        if key in context.selected_asset_keys:
-            stage(store, source)
-            store.commit()
+        if source in to_stage and not store.table(f"_profile_{source}").rows:
+            yield dg.MaterializeResult(asset_key=key, metadata={"dagster/row_count": 0})
+        elif source in to_stage:
             profile = store.read(f"_profile_{source}").drop("staged", "member")
             shown: dict[str, Any] = {
                 "dagster/row_count": int(profile["values"].sum()),
                 "preview": metadata.preview(profile),
             }
             yield dg.MaterializeResult(asset_key=key, metadata=shown)
-        if dg.AssetCheckKey(key, "gate") in context.selected_asset_check_keys:
-            judge(store, source)
-            store.commit()
+        if source in to_judge and not store.table(f"_verdicts_{source}").rows:
+            yield dg.AssetCheckResult(asset_key=key, check_name="gate", passed=True, metadata={"failed batches": 0})
+        elif source in to_judge:
             failed = store.read(f"_verdicts_{source}").filter(pl.col("cause").is_not_null())
             yield dg.AssetCheckResult(
                 asset_key=key,
@@ -118,12 +125,12 @@ def staged(context: dg.AssetExecutionContext, store_resource: StoreResource) -> 
 def observations(
     context: dg.AssetExecutionContext, store_resource: StoreResource
 ) -> Iterator[Result | dg.AssetCheckResult]:
-    """The values of the batches that passed the gate, merged and flagged; the views on them; and `batches`."""
+    """The values of the batches that passed the gate, merged and flagged; their views, `weather` and `batches`."""
     store = store_resource.store
     if context.selected_asset_keys:
         publish(store, flag_rows)
         store.commit()
-    stored_as = {"observations": "_values", "batches": "batches"}
+    stored_as = {"observations": "_values", "weather": "_weather", "batches": "batches"}
     for key in sorted(context.selected_asset_keys):
         name = stored_as.get(key.to_user_string())
         yield dg.MaterializeResult(asset_key=key, metadata=metadata.of_table(store, name) if name else {})

@@ -13,6 +13,7 @@ _STORED_WITH = {
     "_values": "observations",
     "_streams": "observations",
     "_day_sums": "observations",
+    "_weather": "weather",
     "_counts": "stations",
 }
 

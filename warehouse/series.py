@@ -8,7 +8,7 @@ import polars as pl
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.settings import Variable
 from solarlake.warehouse.solar.units import Unit
-from solarlake.warehouse.solar.weather_units import WEATHER, parse_weather_unit
+from solarlake.warehouse.solar.weather_units import POSSIBLE, WEATHER, parse_weather_unit
 
 VARIABLES: tuple[str, ...] = get_args(Variable)
 IRRADIANCES = ("ghi", "dhi", "dni", "gti")
@@ -44,6 +44,9 @@ PLACES = pl.Schema(
 
 #: Whose word on a station counts, lowest first. The settings outrank them all.
 MENTIONED, OLD_LIST, PROVIDER_LIST, USER_TABLE = range(4)
+
+#: In fog a hygrometer reads a few per cent over 100. Up to this, the air is taken as saturated. The figure is ours.
+_SATURATED_UP_TO_PCT = 105.0
 
 HOURS = (pl.col("end") - pl.col("start")).dt.total_microseconds() / 3.6e9
 
@@ -125,6 +128,14 @@ def in_weather_unit(values: pl.Series, variable: str, stated: str) -> pl.Series:
     if (conversion := parse_weather_unit(variable, stated)) is None:
         raise Refused(f"column {values.name!r} is in {stated!r}, which is not a known unit for {variable}. Convert it.")
     return (values * conversion[0] + conversion[1]).alias(variable)
+
+
+def possible_weather(variable: str) -> pl.Expr:
+    """A column of weather, null where it is outside `POSSIBLE`. Humidity a little over 100 % is 100 %."""
+    low, high = POSSIBLE[variable]
+    tolerated = _SATURATED_UP_TO_PCT if variable == "relative_humidity_pct" else high
+    value = pl.col(variable)
+    return pl.when(value.is_between(low, tolerated)).then(value.clip(low, high))
 
 
 def days(date: pl.Expr) -> list[pl.Expr]:

@@ -6,8 +6,10 @@ import numpy as np
 import polars as pl
 
 from solarlake.quality.flags.limits import Limits
+from solarlake.quality.gate.weather_profile import weather_profile
 from solarlake.warehouse.arrays import Floats, Mask
 from solarlake.warehouse.frames import conform
+from solarlake.warehouse.ingest.batches import BATCH
 from solarlake.warehouse.ingest.rows import Rows, numbers
 from solarlake.warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
 from solarlake.warehouse.ingest.stations import series_with_position
@@ -52,22 +54,39 @@ _DAYS = {
 }
 
 
-def stage(store: Store, source: str) -> None:
-    """Bring `_profile_<source>` up to date."""
-    placements = series_with_position(store).filter(source=source)
+def stage(store: Store, *sources: str) -> None:
+    """Bring `_profile_<source>` up to date, for each of the sources."""
+    placements = _to_judge(series_with_position(store))
+    for source in sources:
+        _stage_source(store, source, placements.filter(source=source))
+
+
+def _to_judge(placements: pl.DataFrame) -> pl.DataFrame:
+    """A batch is judged by its irradiance, which faulty weather must not hold up. One with none, by its weather."""
+    is_weather = pl.col("is_weather")
+    return placements.filter(~is_weather | is_weather.all().over(*BATCH, "source"))
+
+
+def _stage_source(store: Store, source: str, placements: pl.DataFrame) -> None:
     keys = {staged: key_of(key) for staged, key in placements.select("staged", "key").rows()}
 
     def build(stale: list[str]) -> Iterator[pl.DataFrame]:
         todo = placements.filter(pl.col("staged").is_in(stale)).sort("order", "member")
-        groups = grouped(dict(todo.select("staged", "rows").rows()), SLICE_ROWS) if stale else []
-        tasks = [todo.filter(pl.col("staged").is_in(group)) for group in groups]
-        profiles = run_each(store, _profile, tasks, f"Staging {source}")
+        tasks = [
+            alike.filter(pl.col("staged").is_in(group))
+            for alike in todo.partition_by("is_weather")
+            for group in grouped(dict(alike.select("staged", "rows").rows()), SLICE_ROWS)
+        ]
+        profiles = run_each(store, _profile, tasks, f"Staging {source}") if tasks else ()
         yield pl.concat([pl.DataFrame(schema=PROFILE), *profiles])
 
     store.update(f"_profile_{source}", keys, build, "staged", upstream=store.keys(["_placements"]))
 
 
 def _profile(store: Store, placements: pl.DataFrame) -> pl.DataFrame:
+    """The placements are all of weather, or none is."""
+    if placements["is_weather"].any():
+        return conform(weather_profile(store, placements), PROFILE)
     found = [day for some in sliced(placements) for day in _days(some.own(load(store, some)), some)]
     days = pl.concat([pl.DataFrame(schema=_DAYS), *found])
     judged = pl.col("clearness").is_not_null()

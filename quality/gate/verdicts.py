@@ -8,6 +8,7 @@ import polars as pl
 
 from solarlake.quality.gate.rules import failing_rows, results, rules
 from solarlake.warehouse.ingest.batches import BATCH, verdict_key
+from solarlake.warehouse.solar.weather_units import WEATHER
 from solarlake.warehouse.store.store import Store
 
 #: Each variable's clearness on an ordinary fair day, and how far its dullest and brightest credible
@@ -26,14 +27,22 @@ _SLIPS = {
     1000.0: ("kW or kWh stated as W or Wh", "W or Wh stated as kW or kWh"),
 }
 
+_VERDICTS = {"file": pl.String, "member": pl.Int64} | dict.fromkeys(("station_id", "cause", "source"), pl.String)
+#: With fewer values of weather than this, a few bad ones make a large share, and say nothing of the unit.
+_FEWEST_OF_WEATHER = 24
+
 
 def judge(store: Store, source: str) -> None:
     """Bring `_verdicts_<source>` (a row per batch, with the `cause` if it fails) and its results up to date."""
     key, upstream = verdict_key(store, source), store.keys([f"_profile_{source}"])
     if store.is_current(f"_verdicts_{source}", key):
         return
-    profile = _scored(store.read(f"_profile_{source}").sort("staged", "variable"))
     suite = rules(store.settings.gate)
+    if not store.table(f"_profile_{source}").rows:  # most homes have nothing from most sources
+        store.put(f"_verdicts_{source}", key, pl.DataFrame(schema=_VERDICTS), upstream)
+        store.put(f"_results_{source}", key, results(source, suite, 0, {rule.name: [] for rule in suite}), upstream)
+        return
+    profile = _scored(store.read(f"_profile_{source}").sort("staged", "variable"))
     failing = failing_rows(source, profile, suite)
 
     failed_rules: dict[int, list[str]] = {}
@@ -62,20 +71,25 @@ def _scored(profile: pl.DataFrame) -> pl.DataFrame:
     )
     # Sunshine and beam are truly nil on a few dull days.
     untestable = minor | (variable.is_in(["dni", "sunshine"]) & (days < 14))
-    dullness = pl.col("best_clearness") / evidence / variable.replace_strict(_DULL, return_dtype=pl.Float64)
-    brightness = pl.col("usual_clearness") / variable.replace_strict(_BRIGHT, return_dtype=pl.Float64)
+    dullness = (
+        pl.col("best_clearness") / evidence / variable.replace_strict(_DULL, default=None, return_dtype=pl.Float64)
+    )
+    brightness = pl.col("usual_clearness") / variable.replace_strict(_BRIGHT, default=None, return_dtype=pl.Float64)
     brief = minor & (days < 5)
+    # Weather is spoiled as a whole only if its soundest variable is. It has no clearness, and no night.
+    is_weather, impossible = variable.is_in(WEATHER), pl.col("impossible_share")
+    of_weather = (impossible * (pl.col("values") >= _FEWEST_OF_WEATHER)).min().over(BATCH)
     return profile.with_columns(
         dullness=pl.when(~untestable).then(dullness).fill_null(1.0),
         brightness=pl.when(~brief).then(brightness).fill_null(0.0),
-        impossible_share=pl.when(~brief).then("impossible_share").fill_null(0.0),
-        night_share=pl.when(minor).then(0.0).otherwise("night_share"),
+        impossible_share=pl.when(is_weather).then(of_weather).when(~brief).then(impossible).fill_null(0.0),
+        night_share=pl.when(minor | is_weather).then(0.0).otherwise("night_share"),
     )
 
 
 def _cause(row: Mapping[str, Any], failed: list[str]) -> str:
     """The first cause explains those after it: a wrong unit also makes values impossible."""
-    name = row["variable"] if row["variable"] == "sunshine" else row["variable"].upper()
+    name = row["variable"] if row["variable"] in ("sunshine", *WEATHER) else row["variable"].upper()
     limit = "the length of the day" if name == "sunshine" else "the extraterrestrial irradiation"
     causes = []
     if "dark_at_night" in failed and row["night_share"] > 0.1 and (row["usual_clearness"] or 0) < 2.5:
@@ -92,6 +106,11 @@ def _cause(row: Mapping[str, Any], failed: list[str]) -> str:
         causes.append(
             f"Daylight at night: {row['night_share']:.0%} of the {name} comes with the sun down. "
             "Check the clock and the sign of the longitude."
+        )
+    elif "mostly_possible" in failed and name in WEATHER:
+        causes.append(
+            f"At least {row['impossible_share']:.0%} of the {name} values are impossible. "
+            "Check the unit, the column and the mark for missing values."
         )
     elif "mostly_possible" in failed:
         causes.append(

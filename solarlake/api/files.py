@@ -22,7 +22,8 @@ def read(path: PathLike, *, home: PathLike | None = None) -> pl.DataFrame:
 
     Returns:
         A row for each value of every series in the file, with irradiance in W/m² and sunshine in hours. Values that
-            belong to no year, such as normals, have a `month` and no `start` or `end`.
+            belong to no year, such as normals, have a `month` and no `start` or `end`. Weather comes last, in the
+            units that its columns name, impossible values included.
 
     Raises:
         Refused: The file, or any file in its archive, cannot be read. It is a SolarlakeError, and says why.

@@ -18,8 +18,10 @@ def attach(store: Store, stations: pl.DataFrame, series: pl.DataFrame) -> tuple[
     series = series.drop("station_id")
     points, grids = series.filter(pl.col("latitude").is_not_null()), series.drop_nulls("grid_height_deg")
     within_km = store.settings.attach_km
-    spots = pl.concat([frame.select(*_POSITION, "altitude_m") for frame in (points, store.read("_horizons"))])
-    stations = pl.concat([stations, _new_sites(stations.drop_nulls(_POSITION), spots, within_km)], how="diagonal")
+    # Points of weather come last, so that none moves or renames a site that has irradiance.
+    for frames in ([points.filter(~pl.col("is_weather")), store.read("_horizons")], [points.filter("is_weather")]):
+        spots = pl.concat(frame.select(*_POSITION, "altitude_m") for frame in frames)
+        stations = pl.concat([stations, _new_sites(stations.drop_nulls(_POSITION), spots, within_km)], how="diagonal")
     stations = stations.unique("station_id", keep="first", maintain_order=True)
     placed = stations.drop_nulls(_POSITION).select("station_id", *_POSITION)
 

@@ -26,9 +26,9 @@ BATCHES = declare(
     status (VARCHAR): published; blocked by the gate; waiting for the station's position; or rejected as unreadable.
     message (VARCHAR, null): The cause and the mend; for a published batch, notes such as its unreadable rows,
         or what it replaced and how to undo that.
-    rows (BIGINT, null): Rows read that have a value.
-    first_date (DATE, null): The day of its first value, where values are dated.
-    last_date (DATE, null): The day of its last value, where values are dated.
+    rows (BIGINT, null): Rows read that have a value of irradiance or sunshine.
+    first_date (DATE, null): The day of its first such value, where values are dated.
+    last_date (DATE, null): The day of its last such value, where values are dated.
     release_reason (VARCHAR, null): Why a user released the batch after the gate had blocked it.
     ingest_order (BIGINT): Where files overlap, the higher one wins.
     replaced_values (BIGINT): Values of other files that it replaced with different ones, or with other intervals.
@@ -102,6 +102,8 @@ def decide_batches(store: Store) -> None:
         .then("Released, though the gate said: " + pl.col("cause"))
         .when(pl.col("station_id").is_null() & pl.col("is_grid"))
         .then(pl.lit("No station lies in this grid yet. It will attach to any that does."))
+        .when(status == "published")
+        .then(pl.format("It holds weather alone: {} rows.", "rows_of_weather_alone"))
         .otherwise("cause")
     )
     decided = batches.sort("order", "member", "station_id", "source").select(
@@ -140,12 +142,15 @@ _WAITING = pl.format(
 
 
 def _of_stations(store: Store) -> pl.DataFrame:
-    dated = pl.col("kind") == "dated"
+    """Sum up each batch. Weather adds nothing to its rows and dates, so it cannot hide that a source is stale."""
+    is_weather = pl.col("is_weather")
+    dated = (pl.col("kind") == "dated") & ~is_weather
     return (
         store.read("_placements")
         .group_by(*BATCH, "source", "sha256")
         .agg(
-            pl.col("rows").sum(),
+            pl.col("rows").filter(~is_weather).sum(),
+            rows_of_weather_alone=pl.when(is_weather.all()).then(pl.col("rows").sum()),
             has_position=pl.col("latitude").is_not_null().all(),
             first_date=pl.col("first").filter(dated).min().dt.date(),
             last_date=(pl.col("last").filter(dated).max() - pl.duration(seconds=1)).dt.date(),

@@ -6,7 +6,9 @@ import polars as pl
 from solarlake.warehouse.arrays import Floats, Integers, runs_of
 from solarlake.warehouse.ingest.rows import numbers
 from solarlake.warehouse.series import VARIABLES
+from solarlake.warehouse.solar.weather_units import WEATHER
 
+_MERGED = (*VARIABLES, *WEATHER)
 #: An interval gives way once later ones cover this much of it. Less is a clock's jitter.
 _OVERLAP_SHARE = 0.05
 _VARIABLE_OF_DEVIATION = {"ghi_sd": "ghi", "dhi_sd": "dhi", "dni_sd": "dni"}
@@ -42,7 +44,7 @@ def merged(rows: pl.DataFrame, streams: Integers, is_interval: bool) -> tuple[pl
     clash[runs - 1] &= streams[placement[runs]] == streams[placement[runs - 1]]
     if not clash.any():
         return rows, replacements[0]
-    variables = [name for name in VARIABLES if name in rows]
+    variables = [name for name in _MERGED if name in rows]
     rows = rows.with_columns(
         *(pl.col("placement").alias(f"{name}_by") for name in variables),
         stream=streams[placement],
@@ -83,7 +85,7 @@ def _one_per_interval(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     repeated = rows.select(_same_interval(keys, 1) | _same_interval(keys, -1)).to_series()
     if not repeated.any():
         return rows
-    variables = [name for name in VARIABLES if name in rows]
+    variables = [name for name in _MERGED if name in rows]
     deviations = {sd: name for sd, name in _VARIABLE_OF_DEVIATION.items() if sd in rows and name in rows}
     values = [name for name in (*variables, "years") if name in rows]
     givers = [pl.col("placement").filter(pl.col(name).is_not_null()).last().alias(f"{name}_by") for name in variables]
@@ -109,7 +111,7 @@ def _with_superseded(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFram
     if overlapping.is_empty():
         return rows, []
     replacements = []
-    columns = {name: np.zeros(rows.height, dtype=bool) for name in VARIABLES if name in rows}
+    columns = {name: np.zeros(rows.height, dtype=bool) for name in _MERGED if name in rows}
     involved = rows.with_row_index("row").filter(stream.is_in(overlapping["stream"].unique().implode()))
     for of_stream in involved.partition_by("stream"):
         for name, superseded in columns.items():

@@ -22,6 +22,7 @@ from solarlake.warehouse.ingest.rows import Rows
 from solarlake.warehouse.ingest.slices import SLICE_ROWS, Slice, load, sliced
 from solarlake.warehouse.ingest.stations import series_with_position
 from solarlake.warehouse.ingest.step_clashes import step_clashes
+from solarlake.warehouse.ingest.weather import publish_weather
 from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.series import DEVIATIONS, VARIABLES
 from solarlake.warehouse.settings import Exclusion
@@ -57,6 +58,7 @@ def publish(store: Store, flagger: Flagger) -> None:
     decide_batches(store)
     placements = (
         series_with_position(store)
+        .filter(~pl.col("is_weather"))
         .join(store.read("_passed"), on=[*BATCH, "source"], how="semi")
         .with_columns(stream=pl.struct("station_id", *_STREAM).rank("dense").cast(pl.Int64))
         # Where they overlap, the nearer point wins, and then the later file.
@@ -110,6 +112,7 @@ def publish(store: Store, flagger: Flagger) -> None:
     replacements = pl.concat([pl.DataFrame(schema=REPLACED), *(each.replaced for each in done)])
     store.update("_replaced", keys, lambda _: [replacements], upstream=upstream)
     store.update("_step_clashes", keys, lambda stale: [step_clashes(store, of(stale))], upstream=upstream)
+    publish_weather(store)
     update_batches(store)
 
 

@@ -1,15 +1,17 @@
 """Turns kept files into rows of the raw tables. This is the work of the process that reads files."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.isolation import report_position
 from solarlake.warehouse.readers.recognition import Outcome, read_file
-from solarlake.warehouse.series import PLACES, VALUES, Point, Reading
+from solarlake.warehouse.readers.summary import weather_notes
+from solarlake.warehouse.series import PLACES, VALUES, Point, Reading, Series
 from solarlake.warehouse.settings import Layout
+from solarlake.warehouse.solar.weather_units import WEATHER
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.journal import Held
 from solarlake.warehouse.store.kept_inputs import short
@@ -29,8 +31,8 @@ SCHEMAS: dict[str, dict[str, pl.DataType]] = {
     "_series": _OF_MEMBER
     | {"series": _WHOLE, "rows": _WHOLE, "first": pl.Datetime("us"), "last": pl.Datetime("us")}
     | dict.fromkeys(("station_id", "source", "product", "kind", "step", "mounting", "variables"), _TEXT)
-    | dict.fromkeys(("tilt_deg", "azimuth_deg", "grid_height_deg", "grid_width_deg"), _REAL)
-    | {"solar_clock": pl.Boolean()}
+    | dict.fromkeys(("tilt_deg", "azimuth_deg", "grid_height_deg", "grid_width_deg", "utc_offset_h"), _REAL)
+    | dict.fromkeys(("solar_clock", "is_weather"), pl.Boolean())
     | _POINT,
     "_places": _OF_MEMBER | {"authority": _WHOLE} | dict(PLACES),
     "_horizons": _OF_MEMBER | _POINT | {"azimuth_deg": _REAL, "elevation_deg": _REAL},
@@ -73,16 +75,16 @@ def read_some(store: Store, files: Sequence[Held], refusals: Mapping[str, str]) 
         for member, outcome in enumerate(_outcomes(home, layouts, held, refusals)):
             origin = {"file": file, "member": member}
             reading = outcome.reading
-            about = {"format": reading.format, "notes": " ".join(reading.notes) or None} if reading else {}
+            notes = " ".join([*reading.notes, *weather_notes(reading)]) if reading else ""
+            about = {"format": reading.format, "notes": notes or None} if reading else {}
             rows["_members"].append(origin | about | {"path": outcome.path, "refusal": outcome.refusal})
             if reading is None:
                 continue
             _collect_places(reading, origin, frames)
-            for index, description in enumerate(_describe(reading)):
+            for index, stored in enumerate(_weather_apart(reading)):
                 series = number_of(held.sha256, member, index)
-                rows["_series"].append(origin | description | {"series": series})
-                frame = reading.series[index].frame
-                frame = frame.select(name for name in VALUES if name in frame)
+                rows["_series"].append(origin | _describe(stored) | {"series": series})
+                frame = stored.frame.select(name for name in VALUES if name in stored.frame)
                 for some in frame.iter_slices(2 * _PART_ROWS):
                     pending.append(some.with_columns(file=pl.lit(file, names), series=pl.lit(series, _WHOLE)))
                     if (waiting := waiting + some.height) >= _PART_ROWS:
@@ -113,16 +115,33 @@ def _outcomes(home: Home, layouts: Sequence[Layout], held: Held, refusals: Mappi
     return read_file(held.paths[0], kept, layouts, watch)
 
 
-def _describe(reading: Reading) -> Iterator[dict[str, object]]:
+def _weather_apart(reading: Reading) -> Iterator[Series]:
+    """Yield the series without their weather, and then the dated weather alone. Each keeps its rows with a value."""
     for series in reading.series:
-        height, width = series.grid_deg or (None, None)
-        own = {name: value for name, value in vars(series).items() if name in SCHEMAS["_series"]}
-        yield (
-            own
-            | (vars(series.point) if series.point else {})
-            | {"grid_height_deg": height, "grid_width_deg": width, "variables": ",".join(series.variables)}
-            | {"rows": series.frame.height, "first": series.frame["start"].min(), "last": series.frame["end"].max()}
-        )
+        if variables := series.variables:
+            yield replace(series, frame=_with_a_value(series.frame.drop(WEATHER, strict=False), variables))
+    for series in reading.series:
+        if series.kind == "dated" and (weather := series.weather):
+            keys = [name for name in ("start", "end", "cell_latitude", "cell_longitude") if name in series.frame]
+            yield replace(series, frame=_with_a_value(series.frame.select(*keys, *weather), weather))
+
+
+def _with_a_value(frame: pl.DataFrame, names: list[str]) -> pl.DataFrame:
+    if all(frame[name].has_nulls() for name in names):
+        return frame.filter(pl.any_horizontal(pl.col(names).is_not_null()))
+    return frame
+
+
+def _describe(series: Series) -> dict[str, object]:
+    height, width = series.grid_deg or (None, None)
+    own = {name: value for name, value in vars(series).items() if name in SCHEMAS["_series"]}
+    return (
+        own
+        | (vars(series.point) if series.point else {})
+        | {"grid_height_deg": height, "grid_width_deg": width}
+        | {"variables": ",".join(series.variables or series.weather), "is_weather": not series.variables}
+        | {"rows": series.frame.height, "first": series.frame["start"].min(), "last": series.frame["end"].max()}
+    )
 
 
 def _collect_places(reading: Reading, origin: dict[str, object], frames: dict[str, list[pl.DataFrame]]) -> None:

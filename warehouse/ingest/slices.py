@@ -13,6 +13,7 @@ from solarlake.warehouse.ingest.reading import scan_raw
 from solarlake.warehouse.ingest.rows import numbers
 from solarlake.warehouse.series import DEVIATIONS, VARIABLES
 from solarlake.warehouse.solar import sun
+from solarlake.warehouse.solar.weather_units import WEATHER
 from solarlake.warehouse.store.store import Store
 
 #: Values are worked on in slices of about this many rows, which bounds the memory.
@@ -74,7 +75,8 @@ def load(store: Store, some: Slice) -> pl.DataFrame:
     wanted = some.wanted
     keys = ["series", *_CELL] if wanted["cell_latitude"].count() else ["series"]
     held = ",".join(set(wanted["variables"])).split(",")
-    measures = [name for name in VARIABLES if name in held] + ([] if some.is_interval else [*DEVIATIONS, "years"])
+    measures = [name for name in (*VARIABLES, *WEATHER) if name in held]
+    measures += [] if some.is_interval else [*DEVIATIONS, "years"]
     raw = scan_raw(store, wanted)
     if some.days:
         raw = raw.filter(pl.col("start").is_between(some.days[0] - _MARGIN, some.days[1] + _MARGIN))

@@ -49,6 +49,7 @@ def build_stations(store: Store) -> None:
         return
     files = store.read("_files")
     series = store.read("_series").join(files, on="file", validate="m:1")
+    series = series.with_columns(pl.col("is_weather").fill_null(False))  # null if kept from an earlier release
     named = series.filter(pl.col("station_id").is_not_null())
     stations = _merge(store.read("_places").join(files, on="file"), named, settings)
     stations, attached = attach(store, stations, series.filter(pl.col("station_id").is_null()))

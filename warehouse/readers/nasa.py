@@ -1,7 +1,7 @@
 """NASA's SSE grids and POWER service."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import polars as pl
@@ -13,9 +13,18 @@ from solarlake.warehouse.parsing.table import Table
 from solarlake.warehouse.series import REFERENCE_YEAR, Kind, Point, Reading, Series, Step, in_watts, months
 from solarlake.warehouse.settings import fixed_offset
 from solarlake.warehouse.solar.units import Unit, parse_unit
+from solarlake.warehouse.solar.weather_units import Conversion, parse_weather_unit
 
 _MONTH_NAMES = list(MONTHS)[:12]
 _PARAMETERS = {"allsky_sfc_sw_dwn": "ghi", "allsky_sfc_sw_diff": "dhi", "allsky_sfc_sw_dni": "dni"}
+_WEATHER = {
+    "t2m": "temperature_c",
+    "t2mdew": "dew_point_c",
+    "rh2m": "relative_humidity_pct",
+    "ps": "pressure_hpa",
+    "ws10m": "wind_speed_m_s",
+    "ws2m": "wind_speed_m_s",
+}
 _NO_IRRADIANCE = "this POWER file has no irradiance. Download it again with the parameter ALLSKY_SFC_SW_DWN."
 _CELL = ["cell_latitude", "cell_longitude"]
 _POWER_CELL_DEG = 1.0  # of its radiation, which comes from CERES and SRB
@@ -94,26 +103,41 @@ def read_power_csv(document: Document) -> Reading | None:
             )
         return None
 
-    units = _stated_units(prose)
+    stated = _stated_units(prose)
+    units = {name: _power_unit(stated[name]) for name in _PARAMETERS if name in stated}
+    held = set(table.text("PARAMETER").str.to_lowercase()) if "JAN" in table else {n for n in stated if n in table}
+    weather = _weather_conversions(document, {name: text for name, text in stated.items() if name in held})
+    if not units and not (weather and "HR" in table):
+        raise Refused(_NO_IRRADIANCE)
+    names = [*units, *weather]
     regional = "LAT" in table and "LON" in table
     cells = dict(zip(_CELL, map(table.numbers, ("LAT", "LON")), strict=True)) if regional else {}
-    long, step, kind = _long_months(table, cells, units) if "JAN" in table else _long_rows(table, cells, units)
+    long, step, kind = _long_months(table, cells, names) if "JAN" in table else _long_rows(table, cells, names)
     point = _csv_point(document, long, regional)
     _note_early_end(document, long, step)
     standard = re.search(_TIME_STANDARD, prose)
-    return _power_reading(document, long, step, kind, units, point, standard[1] if standard else None)
+    return _power_reading(document, long, step, kind, units, weather, point, standard[1] if standard else None)
 
 
-def _stated_units(prose: str) -> dict[str, Unit]:
-    """Return the unit of each irradiance parameter that the header lists."""
-    units = {
-        name: _power_unit(found[1])
-        for name in _PARAMETERS
-        if (found := re.search(_PARAMETER_LINE.format(name=name), prose))
-    }
-    if not units:
-        raise Refused(_NO_IRRADIANCE)
-    return units
+def _stated_units(prose: str) -> dict[str, str]:
+    """Return the unit, as it is written, of each parameter of ours that the header lists."""
+    lines = {name: re.search(_PARAMETER_LINE.format(name=name), prose) for name in _PARAMETERS | _WEATHER}
+    return {name: found[1] for name, found in lines.items() if found}
+
+
+def _weather_conversions(document: Document, stated: Mapping[str, str]) -> dict[str, Conversion]:
+    """Return the conversion of each parameter of weather, given the units. Wind is that at 10 m, or else at 2 m."""
+    found = {}
+    for name in (name for name in _WEATHER if name in stated):
+        if conversion := parse_weather_unit(_WEATHER[name], stated[name]):
+            found[name] = conversion
+        else:
+            document.notes.append(f"Ignored {name.upper()}: {stated[name]!r} is not a known unit for it.")
+    if "ws10m" in found:
+        found.pop("ws2m", None)
+    elif "ws2m" in found:
+        document.notes.append("Its wind is that at 2 m. For the usual 10 m, download WS10M.")
+    return found
 
 
 def _csv_point(document: Document, long: pl.DataFrame, regional: bool) -> Point | None:
@@ -142,7 +166,7 @@ def _power_unit(text: str) -> Unit:
 
 
 def _long_months(
-    table: Table, cells: Mapping[str, pl.Series], units: Mapping[str, Unit]
+    table: Table, cells: Mapping[str, pl.Series], parameters: Collection[str]
 ) -> tuple[pl.DataFrame, Step, Kind]:
     """Unpivot a table with months across to one row for each parameter and month. Also return its step and kind."""
     dated = "YEAR" in table
@@ -153,7 +177,7 @@ def _long_months(
     )
     wide = wide.with_columns(pl.when(pl.col("year").is_between(1800, 2200)).then("year"))
     wide = table.rows(wide, parameter="parameter", year="year", **dict.fromkeys(cells, "position"))
-    long = wide.filter(pl.col("parameter").is_in(list(units))).unpivot(index=["parameter", "year", *cells])
+    long = wide.filter(pl.col("parameter").is_in(list(parameters))).unpivot(index=["parameter", "year", *cells])
     return (
         long.with_columns(months(pl.col("year"), pl.col("variable").cast(pl.Int32))),
         "month",
@@ -162,11 +186,11 @@ def _long_months(
 
 
 def _long_rows(
-    table: Table, cells: Mapping[str, pl.Series], units: Mapping[str, Unit]
+    table: Table, cells: Mapping[str, pl.Series], parameters: Collection[str]
 ) -> tuple[pl.DataFrame, Step, Kind]:
     """Unpivot a table of hours or days to one row for each parameter and interval. Also return its step and kind."""
     start = from_parts([table.numbers(name) for name in ("YEAR", "DOY", "MO", "DY", "HR") if name in table])
-    wide = pl.DataFrame({name: table.measurements(name) for name in units}).with_columns(**cells, start=start)
+    wide = pl.DataFrame({name: table.measurements(name) for name in parameters}).with_columns(**cells, start=start)
     wide = table.rows(wide, start="time", **dict.fromkeys(cells, "position"))
     long = wide.unpivot(index=["start", *cells], variable_name="parameter")
     hours = 1 if "HR" in table else 24
@@ -186,7 +210,14 @@ def read_power_json(document: Document) -> Reading | None:
     A key is its interval's start, on the clock of `time_standard`. Units are under `parameters`.
     """
     reply = document.json
-    if not isinstance(reply, dict) or "POWER" not in str(reply.get("header", "")):
+    if not isinstance(reply, dict):
+        return None
+    if "POWER" not in str(reply.get("header", "")):
+        if "ALLSKY_SFC_SW" in str(reply.get("properties") or reply.get("features")):
+            raise Refused(
+                "this POWER reply has lost its header, and with it its clock and its mark for missing values. "
+                'Download it again, and keep its "header".'
+            )
         return None
     features = reply.get("features", [reply] if "properties" in reply else [])
     if not features:
@@ -196,16 +227,20 @@ def read_power_json(document: Document) -> Reading | None:
         for name, about in reply["parameters"].items()
         if name.lower() in _PARAMETERS
     }
-    if not units:
+    stated = {name.lower(): str(about.get("units")) for name, about in reply["parameters"].items()}
+    weather = _weather_conversions(document, stated)
+    if not units and not weather:
         raise Refused(_NO_IRRADIANCE)
     long = pl.concat(frame for feature in features for frame in _json_values(feature, "features" in reply))
     long = long.with_columns(pl.col("value").replace(float(reply["header"].get("fill_value", -999)), None))
     long, step, kind = _json_intervals(long)
+    if not units and step != "interval":
+        raise Refused(_NO_IRRADIANCE)
     point = None
     if "features" not in reply:
         longitude, latitude, *altitude = reply["geometry"]["coordinates"]
         point = Point.checked(latitude, longitude, altitude[0] if altitude else None, _POWER_CELL_DEG)
-    return _power_reading(document, long, step, kind, units, point, reply["header"].get("time_standard"))
+    return _power_reading(document, long, step, kind, units, weather, point, reply["header"].get("time_standard"))
 
 
 def _json_values(feature: Mapping[str, Any], regional: bool) -> list[pl.DataFrame]:
@@ -216,7 +251,7 @@ def _json_values(feature: Mapping[str, Any], regional: bool) -> list[pl.DataFram
             **cell, parameter=pl.lit(name.lower())
         )
         for name, values in feature["properties"]["parameter"].items()
-        if name.lower() in _PARAMETERS
+        if name.lower() in _PARAMETERS | _WEATHER
     ]
 
 
@@ -248,6 +283,7 @@ def _power_reading(
     step: Step,
     kind: Kind,
     units: Mapping[str, Unit],
+    weather: Mapping[str, Conversion],
     point: Point | None,
     standard: str | None,
 ) -> Reading:
@@ -259,6 +295,12 @@ def _power_reading(
         long.filter(parameter=name).select(*keys, in_watts(pl.col("value"), unit).alias(_PARAMETERS[name]))
         for name, unit in units.items()
     ]
+    for name, (factor, offset) in weather.items():
+        column = long.filter(parameter=name).select(*keys, (pl.col("value") * factor + offset).alias(_WEATHER[name]))
+        if point or not columns or column.select(keys).equals(columns[0].select(keys)):
+            columns.append(column)
+        else:
+            document.notes.append(f"Ignored {name.upper()}: it is not on the grid of the other parameters.")
     aligned = all(column.select(keys).equals(columns[0].select(keys)) for column in columns)
     frame = (
         columns[0].with_columns(c.to_series(-1) for c in columns[1:]) if aligned else pl.concat(columns, how="diagonal")

@@ -18,6 +18,9 @@ from solarlake.warehouse.series import Point, Reading, Series, in_reference_year
 from solarlake.warehouse.solar.units import unit
 
 _TYPICAL_YEAR_COLUMNS = {"ghi": "G(h)", "dhi": "Gd(h)", "dni": "Gb(n)"}
+_WEATHER_COLUMNS = {"temperature_c": "T2m", "wind_speed_m_s": "WS10m"}  # PVGIS's units are ours
+#: Below this height of the sun, dividing the beam by its sine magnifies any error some thirty times or more.
+_LOWEST_SUN_DEG = 2.0
 _EPW_POSITIONS = {"ghi": 13, "dni": 14, "dhi": 15}
 _TIME_OFFSET = r"irradiance.time.offset.\(h\)"
 _DAILY_PROFILE = "it is PVGIS's daily profile: one month's mean day, not a series. Download monthly or hourly data."
@@ -150,7 +153,9 @@ def _monthly(document: Document, table: Table, about: _Inputs) -> list[Series]:
         totals["dhi"] = totals["ghi"] * table.measurements("Kd")
     if not totals:
         return []
-    frame = table.rows(pl.DataFrame(totals).with_columns(months(pl.lit(table.numbers("year")), month)), start="month")
+    frame = table.rows(
+        pl.DataFrame(totals | _weather(table)).with_columns(months(pl.lit(table.numbers("year")), month)), start="month"
+    )
     frame = frame.with_columns(in_watts(pl.col(name), unit("kWh/m2")) for name in totals)
     series = [Series(frame, "pvgis", "month", point=about.point, product=about.product)]
     for name, slope in (("optimal", about.optimal_slope), ("chosen", about.slope)):
@@ -164,19 +169,37 @@ def _monthly(document: Document, table: Table, about: _Inputs) -> list[Series]:
 
 
 def _hourly(table: Table, instants: pl.Series, about: _Inputs) -> Series:
-    """Return the series on the stated plane, which is GHI only at slope 0. `Gb(i)` is on that plane: never DNI."""
+    """Return the series on the stated plane, which is GHI only at slope 0.
+
+    `Gb(i)` is on that plane, so it is never DNI itself. At slope 0 it yields DNI, with the sun's height `H_sun`.
+    """
+    is_horizontal = about.mounting == "fixed" and about.slope == 0
     if "G(i)" in table:
         values = {"gti": table.measurements("G(i)")}
     else:
         beam, sky, ground = (table.measurements(name) for name in ("Gb(i)", "Gd(i)", "Gr(i)"))
         values = {"gti": beam + sky + ground, "dhi": sky}
+        if is_horizontal and "H_sun" in table:
+            values["dni"] = _direct_normal(beam, table.measurements("H_sun"))
+    values |= _weather(table)
     frame = _with_centred_hours(table.rows(pl.DataFrame(values).with_columns(instant=instants), instant="time"))
     series = Series(frame, "pvgis", "interval", point=about.point, product=about.product)
-    if about.mounting == "fixed" and about.slope == 0:
+    if is_horizontal:
         return replace(series, frame=frame.rename({"gti": "ghi"}))
     azimuth = None if about.azimuth is None else (about.azimuth + 180) % 360
     plane = frame.drop("dhi", strict=False)
     return replace(series, frame=plane, tilt_deg=about.slope, azimuth_deg=azimuth, mounting=about.mounting)
+
+
+def _direct_normal(horizontal_beam: pl.Series, sun_height_deg: pl.Series) -> pl.Series:
+    """Return the beam over the sine of the sun's height. With a low sun, DNI is known only if there is no beam."""
+    beam, height = pl.lit(horizontal_beam), pl.lit(sun_height_deg)
+    dni = pl.when(height >= _LOWEST_SUN_DEG).then(beam / height.radians().sin()).when(beam == 0).then(0.0)
+    return pl.select(dni).to_series()
+
+
+def _weather(table: Table) -> dict[str, pl.Series]:
+    return {name: table.measurements(column) for name, column in _WEATHER_COLUMNS.items() if column in table}
 
 
 def read_epw(document: Document) -> Reading | None:

@@ -138,6 +138,12 @@ def read_api_stations(document: Document) -> Reading | None:
 
     {"datos": [{"Codigo": "M99", "Estacion": "Villaluz", "Latitud": "400600000N", "Longitud": "033000000W"}]}
     """
+    first = document.json[0] if isinstance(document.json, list) and document.json else None
+    if isinstance(first, dict) and {"provincia", "codigoEstacion", "latitud"} <= first.keys():
+        raise Refused(
+            "it is RIA's list of stations, which is not read: RIA's data files name no station to match it to. "
+            "Give SIAR's station list, or a table with station,name,latitude,longitude."
+        )
     table = document.table(having("Codigo", "Estacion", "Latitud", "Longitud"))
     if table is None:
         return None
