@@ -61,7 +61,7 @@ def _parse_times(cells: pl.Series, latest: timedelta) -> pl.DataFrame:
     seconds = _seconds_of_numbers(text)
     hhmm = text.str.extract(r"^(\d{1,4})(?:[.,]0+)?$").str.zfill(4)
     parts = hhmm.fill_null(text).str.extract_groups(f"^{TIME}$").struct.unnest()
-    time = pl.when(pl.col("h").is_not_null()).then(time_of_day(latest))
+    time: pl.Expr = pl.when(pl.col("h").is_not_null()).then(time_of_day(latest))
     if seconds is not None:
         time = pl.when(text.str.contains(_NUMBER)).then(_duration(pl.lit(seconds), latest)).otherwise(time)
     return parts.select(time.alias(cells.name))
