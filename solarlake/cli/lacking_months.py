@@ -12,7 +12,7 @@ _STATIONS_SHOWN = 8
 
 def lacking_months_lines(store: Store) -> list[str]:
     """A heading, and a line for each station with irradiation but no annual DNI. Those nearest to one come first."""
-    if store.outdated(["annual_dni", "monthly_normals"]):
+    if not store.manifest.tables.keys() >= {"annual_dni", "monthly_normals", "daily"}:
         return []
     irradiation = pl.any_horizontal(pl.col("^(ghi|dni)_kwh_m2(_day)?$").is_not_null())
     with_data = pl.concat(
