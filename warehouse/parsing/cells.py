@@ -13,6 +13,7 @@ from solarlake.warehouse.errors import Refused
 #: From this size on, it pays to parse columns of numbers while the text is being cut.
 LONG_BYTES = 1 << 20
 _SAMPLE_BYTES = 1 << 14
+_SURE_DECIMAL = r"\.(\d\d?|\d{4,})$|^-?(0|\d{4,})\."  # unlike 1.250, whose point may group thousands
 #: From this many cells on, it pays to look for repeats among them.
 MANY_ROWS = 10_000
 #: Read past the header's last column, to show rows that have too many cells.
@@ -109,7 +110,7 @@ def _cut_and_parse_numbers(body: bytes, separator: str, schema: Mapping[str, pl.
     numeric = {
         column.name: pl.Float64()
         for column in sample.get_columns()[1:-SPARE_COLUMNS]
-        if column.str.contains(r"^-?\d+(\.\d+)?$").all() and column.str.contains(".", literal=True).any()
+        if column.str.contains(r"^-?\d+(\.\d+)?$").all() and column.str.contains(_SURE_DECIMAL).any()
     }
     frame = _cut(body, separator, {**schema, **numeric})
 

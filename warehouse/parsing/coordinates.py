@@ -15,6 +15,23 @@ def sexagesimal(cells: pl.Series, decimals: int = 0) -> pl.Series:
     return pl.select(pl.when(part[3].is_in(["N", "E"])).then(size).otherwise(-size)).to_series()
 
 
+def typed_degrees(table: Table, column: str) -> pl.Series:
+    """Degrees north or east as people type them: `-5,98`, `5.98 W`, `5°58'48" O`. Null where unreadable."""
+    cells = table.text(column).str.to_uppercase()
+    if not cells.str.contains(r"[°º]|\d\s*[NSEWO]$").any():
+        return table.numbers(column)
+    number = r"(\d+(?:\.\d+)?)"
+    pattern = rf"""^([-+])?{number}\s*(?:[°º]\s*(?:{number}\s*['′’´]\s*(?:{number}\s*["″”'′’´]*)?)?)?\s*([NSEWO])?$"""
+    part = pl.lit(cells).str.replace_all(",", ".", literal=True).str.extract_groups(pattern).struct
+    degrees, minutes, seconds = (part[at].cast(pl.Float64) for at in (1, 2, 3))
+    minutes, seconds = minutes.fill_null(0), seconds.fill_null(0)
+    minus, letter = part[0].eq_missing("-"), part[4].fill_null("")
+    sign = pl.when(minus | letter.is_in(["S", "W", "O"])).then(-1).otherwise(1)
+    hemispheres = ["", "N", "S"] if column == "latitude" else ["", "E", "W", "O"]
+    valid = (minutes < 60) & (seconds <= 60) & letter.is_in(hemispheres) & ~(minus & letter.is_in(["N", "E"]))
+    return pl.select(pl.when(valid).then(sign * (degrees + minutes / 60 + seconds / 3600))).to_series()
+
+
 def from_utm(east: pl.Series, north: pl.Series, zone: pl.Series, datum: str) -> dict[str, pl.Series]:
     """`latitude` and `longitude` in WGS 84 from northern UTM coordinates in ETRS89 or ED50."""
     from pyproj import Transformer

@@ -83,12 +83,14 @@ class Document:
 
     @cached_property
     def json(self) -> Any:
-        """The parsed content, or None if this is not JSON."""
+        """The parsed content, or None if this is not JSON. Objects, one to a line, come as a list."""
         if not re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', self.text[:2000]):
             return None
         try:
             return json.loads(self.text)
         except (ValueError, RecursionError) as error:
+            if isinstance(error, json.JSONDecodeError) and error.msg == "Extra data" and error.doc[error.pos] == "{":
+                return _json_objects(error.doc)
             raise Refused(f"its JSON is truncated or damaged ({error}). Download it again.") from None
 
     @cached_property
@@ -230,6 +232,20 @@ class Document:
                 at = line - self._piece.left_out - 1
                 above = self.text[ends[max(at - lines, self.header_lines - 1)] : ends[at - 1]].decode().split("\n")
                 joined_files.check_facts(self.head[: self.header_lines - 1], above, line)
+
+
+def _json_objects(text: str) -> list[Any]:
+    """Parse JSON values that follow one another, as in JSON Lines."""
+    decoder, gap = json.JSONDecoder(), re.compile(r"\S")
+    found, end = [], 0
+    while following := gap.search(text, end):
+        try:
+            value, end = decoder.raw_decode(text, following.start())
+        except (ValueError, RecursionError):
+            line = text.count("\n", 0, following.start()) + 1
+            raise Refused(f"its JSON is truncated or damaged on line {line}. Mend it, or download it again.") from None
+        found.append(value)
+    return found
 
 
 def _header_cells(line: str, separator: str) -> list[str]:

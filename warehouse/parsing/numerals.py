@@ -13,6 +13,7 @@ ABSENT = ["", "-", "--", "---", "na", "n/a", "nan", "-nan", "null", "none", "#n/
 _GROUPED = {".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+$", ",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+$"}
 _PLAIN_COMMA = r"^-?[0-9]{1,15}(,[0-9][0-9]?)?$"  # with fewer than three decimals, it groups no thousands
 _OTHER_MARK = {".": ",", ",": "."}
+_GLANCE = 2000  # rows: more than a day of minutes, so not all are night
 
 
 def parse_numbers(cells: pl.Series, decimal: str | None) -> tuple[pl.Series, pl.Series | None]:
@@ -45,6 +46,39 @@ def grouping_implies(cells: pl.Series) -> str | None:
     In such a column 17.600 cannot be 17.6, so the point groups thousands and the decimal mark is the comma.
     """
     return next((_OTHER_MARK[mark] for mark, shape in _GROUPED.items() if cells.str.contains(shape).any()), None)
+
+
+def possible_grouping(cells: pl.Series) -> str | None:
+    """Return the column's only mark if it could group thousands wherever it stands, as in 987 and 1.130."""
+    for mark, shape in _GROUPED.items():
+        for part in (cells.head(_GLANCE), cells):
+            marked = part.filter(part.str.contains("[.,]")).str.strip_chars()
+            if not marked.str.contains(shape).all():
+                break
+        else:
+            return mark if len(marked) else None
+    return None
+
+
+def decimal_marks_shown(cells: pl.DataFrame) -> set[str]:
+    """Return the marks that the first rows use as only a decimal mark can be used, as in 0.125 or 40,66 N."""
+    opening = cells.head(_GLANCE).select(pl.all().cast(pl.String).str.strip_chars())
+    shown = set()
+    for mark, grouped in _GROUPED.items():
+        is_decimal = pl.all().str.contains(rf"^[+-]?\d+[{mark}]\d+(\s*[°º]?\s*[NSEWO]|[°º])?$")
+        is_decimal &= ~pl.all().str.contains(grouped)
+        if opening.select(pl.any_horizontal(is_decimal).any()).item():
+            shown.add(mark)
+    return shown
+
+
+def ambiguous_mark(cells: pl.Series, mark: str) -> Refused:
+    """The refusal of a column in which `mark` may be decimal or group thousands."""
+    example = cells.filter(cells.str.contains(mark, literal=True))[0]
+    return Refused(
+        f"in column {cells.name!r}, {example!r} could be a decimal or a number in the thousands. "
+        'Say which mark is the decimal one in its [[layout]]: decimal = "." or decimal = ",".'
+    )
 
 
 def stand_as_read(numbers: pl.Series, decimal: str | None) -> bool:
@@ -85,9 +119,5 @@ def _decimal_mark(cells: pl.Series) -> str | None:
                 return mark
     # A mark that always has three digits after it, beside values in the hundreds, may group thousands.
     if grouped and cells.str.contains(rf"^\d{{3}}([{_OTHER_MARK[grouped[0]]}]\d+)?$").any():
-        example = marked[grouped[0]][0]
-        raise Refused(
-            f"in column {cells.name!r}, {example!r} could be a decimal or a number in the thousands. "
-            'Say which mark is the decimal one in its [[layout]]: decimal = "." or decimal = ",".'
-        )
+        raise ambiguous_mark(cells, grouped[0])
     return None

@@ -1,5 +1,6 @@
 """Cells under a header, from text or JSON, and an account of every row that could not be read."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -7,16 +8,35 @@ import polars as pl
 
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.cells import MANY_ROWS, Cells
-from solarlake.warehouse.parsing.numerals import grouping_implies, parse_numbers, stand_as_read
+from solarlake.warehouse.parsing.numerals import (
+    ambiguous_mark,
+    decimal_marks_shown,
+    grouping_implies,
+    parse_numbers,
+    possible_grouping,
+    stand_as_read,
+)
 from solarlake.warehouse.parsing.stamps import MONTHS, parse_stamps, stated_order
 from solarlake.warehouse.parsing.text import fold
 from solarlake.warehouse.parsing.unreadable import Unreadable
 from solarlake.warehouse.settings import DateOrder, Layout
+from solarlake.warehouse.solar.units import Unit, parse_unit
 
 #: What loggers and providers write for "no value". No irradiance is near them.
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)
 
+#: A unit with a smaller factor (W, Wh, kJ, J/cm²) gives values that reach the thousands; kW, kWh and MJ do not.
+_SMALL_UNIT = 3
+_UNIT_IN_TEXT = re.compile(
+    r"(?i)(?<![a-z])(?:10 ?)?[km]?[wj]h?[ /_·]*c?m\^?-?[2²](?:[ /_·.]*(?:day|d[ií]a|d)(?![a-z]))?"
+)
+
 Column = str | int  # a header in any spelling, or a position counted from 0
+
+
+def units_in(text: str) -> set[Unit]:
+    """Return the units of irradiance or irradiation that a header or a title mentions."""
+    return {unit for spelling in _UNIT_IN_TEXT.findall(text) if (unit := parse_unit(spelling))}
 
 
 class Table:
@@ -38,6 +58,23 @@ class Table:
         self.cells = cells
         self._layout, self._notes, self._noun = layout, notes, noun
         self._problems: dict[str, pl.Series] = {}
+        self._groups: dict[int, int] = {}  # see `group_by`
+        if isinstance(layout.time, list):
+            times = [self._find(column - 1 if isinstance(column, int) else column) for column in layout.time]
+            self._groups = {at: times[-1] for at in times[:-1] if at is not None and times[-1] is not None}
+
+    def _find(self, column: Column) -> int | None:
+        try:
+            return self.position(column)
+        except Refused:
+            return None
+
+    def group_by(self, column: Column, within: Column) -> None:
+        """Let `column` be typed once for a group of rows, as merged cells leave it: a year beside its months.
+
+        `within` is the column that tells a group's rows apart. A layout's date is grouped so without asking.
+        """
+        self._groups[self.position(column)] = self.position(within)
 
     @property
     def lines(self) -> pl.Series:
@@ -66,7 +103,27 @@ class Table:
 
     def raw(self, column: Column) -> pl.Series:
         at = self.position(column)
-        return self.cells.text(at).alias(self._title(at))
+        cells = self.cells.text(at).alias(self._title(at))
+        return self._filled_down(cells, self._groups[at]) if at in self._groups and cells.has_nulls() else cells
+
+    def _filled_down(self, cells: pl.Series, within: int) -> pl.Series:
+        """Repeat each cell in the blanks below it, until the column `within` starts over.
+
+        A column that repeats a value from one row to the next is typed in full, and its blanks are gaps.
+        """
+        if (cells == cells.shift()).any():
+            return cells
+        cell, inner = pl.col("cell"), pl.col("inner")
+        rows = pl.DataFrame({"cell": cells, "inner": self.cells.text(within)})
+        rows = rows.with_columns(group=cell.is_not_null().cum_sum())
+        # Autumn's repeated hour follows itself, and starts nothing.
+        again = ~inner.is_first_distinct() & (inner != inner.shift()) & inner.is_not_null()
+        belongs = inner.is_not_null() & (again.fill_null(False).cum_sum() == 0).over("group")
+        filled = rows.select(pl.when(belongs).then(cell.forward_fill()).otherwise(cell)).to_series()
+        note = f"Blank cells of {cells.name!r} were given the value above them."
+        if filled.null_count() < cells.null_count() and note not in self._notes:
+            self._notes.append(note)
+        return filled.alias(cells.name)
 
     def _title(self, at: int) -> str:
         return self.header[at] or f"column {at + 1}"
@@ -97,12 +154,30 @@ class Table:
         if parsed is not None and not in_thousands and stand_as_read(parsed, self._layout.decimal):
             return parsed.alias(self._title(at))
         cells = self.raw(column)
-        decimal = self._layout.decimal or (grouping_implies(cells) if in_thousands else None)
+        decimal = self._layout.decimal or (grouping_implies(cells) if in_thousands else self._implied_decimal(cells))
         numbers, unreadable = parse_numbers(cells, decimal)
         if unreadable is not None:
             example = cells.filter(unreadable)[0][:20]
             self.report(unreadable, f"{cells.name!r} is not a number, such as {example!r}")
         return numbers
+
+    def _implied_decimal(self, cells: pl.Series) -> str | None:
+        """Return the decimal mark that the other columns show, for a column such as 1.130 that does not show its own.
+
+        If they show none, refuse a column whose unit makes thousands likely.
+        """
+        mark = possible_grouping(cells)
+        if mark is None:
+            return None
+        shown = decimal_marks_shown(self.cells.frame)
+        if mark in shown:
+            return None
+        if shown:
+            return shown.pop()
+        units = units_in(cells.name) or units_in(self._layout.unit or "")
+        if self._layout.factor == 1 and any(unit.factor < _SMALL_UNIT for unit in units):
+            raise ambiguous_mark(cells, mark)
+        return None
 
     def measurements(self, column: Column, missing: Iterable[float] = (), in_thousands: bool = False) -> pl.Series:
         """Numbers, with the marks for "no value" made null. Infinity is kept, for the flags to deal with."""
@@ -124,8 +199,9 @@ class Table:
 
     def months(self, column: Column) -> pl.Series:
         """Months' numbers, from their names or as written."""
-        named = self.text(column).str.to_lowercase().str.slice(0, 3).replace_strict(MONTHS, default=None)
-        return named if named.count() else self.numbers(column)
+        cells = self.text(column)
+        named = cells.str.to_lowercase().str.slice(0, 3).replace_strict(MONTHS | {"set": 9}, default=None)
+        return named.fill_null(cells.cast(pl.Int64, strict=False)) if named.count() else self.numbers(column)
 
     def keep(self, mask: pl.Series) -> None:
         """Keep the rows in `mask`, and silently drop the rest: for what is no data, such as a legend or a year's

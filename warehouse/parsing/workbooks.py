@@ -8,6 +8,7 @@ import io
 import re
 import zipfile
 import zlib
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from xml.parsers.expat import ExpatError
@@ -25,8 +26,20 @@ _STRAY_GAP = {"row": 10_000, "column": 200}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, ExpatError, ElementTree.ParseError)
 
 
-def sheets(data: bytes, notes: list[str]) -> dict[str, bytes]:
-    """Each sheet that has cells, as tab-separated text whose line numbers are the sheet's rows.
+@dataclass(frozen=True)
+class Sheet:
+    """`text` is tab-separated from the first column in use, and its line numbers are the sheet's rows."""
+
+    text: bytes
+    is_hidden: bool
+    empty_columns: int  # to the left of the first in use
+
+    def text_from_column_a(self) -> bytes:
+        return re.sub(rb"(?m)^(?=.)", b"\t" * self.empty_columns, self.text) if self.empty_columns else self.text
+
+
+def sheets(data: bytes, notes: list[str]) -> dict[str, Sheet]:
+    """Each sheet that has cells, by name.
 
     Stray far cells are left out, and named in `notes`.
     """
@@ -36,10 +49,12 @@ def sheets(data: bytes, notes: list[str]) -> dict[str, bytes]:
     try:
         book = fastexcel.read_excel(_within_limits(data, notes) if data.startswith(b"PK") else data)
         for name in book.sheet_names:
-            cells = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            cells = sheet.to_polars()
             if cells.width:
                 flat = cells.select(pl.all().str.replace_all(r"[\t\r\n]+", " "))
-                found[name] = flat.write_csv(separator="\t", include_header=False).encode()
+                text = flat.write_csv(separator="\t", include_header=False).encode()
+                found[name] = Sheet(text, sheet.visible != "visible", sheet.selected_columns[0].absolute_index)
     except (fastexcel.FastExcelError, *_DAMAGE) as error:
         cause = str(error).partition("\n")[0]
         raise Refused(f"the workbook cannot be opened ({cause}). Save it again, or as CSV.") from None

@@ -7,13 +7,31 @@ import polars as pl
 
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import clocks
-from solarlake.warehouse.parsing.coordinates import rows_with_position
+from solarlake.warehouse.parsing.coordinates import rows_with_position, typed_degrees
 from solarlake.warehouse.parsing.document import Document, having
 from solarlake.warehouse.parsing.inclusive_ends import with_whole_lengths
+from solarlake.warehouse.parsing.stamps import from_parts
 from solarlake.warehouse.parsing.table import Table
-from solarlake.warehouse.providers import SOURCES
+from solarlake.warehouse.readers.months_across import read_months_across
+from solarlake.warehouse.readers.plain_datasets import (
+    DATASET,
+    as_typical_year,
+    dataset_columns,
+    in_stored_units,
+    note_similar_ids,
+    rows_by_dataset,
+    series_by_dataset,
+)
+from solarlake.warehouse.readers.plain_headers import (
+    ValueColumns,
+    has_dated_weather,
+    has_values,
+    note_ignored,
+    plain_table,
+    value_columns,
+    weather_columns,
+)
 from solarlake.warehouse.series import (
-    HOURS,
     REFERENCE_YEAR,
     USER_TABLE,
     Kind,
@@ -21,18 +39,13 @@ from solarlake.warehouse.series import (
     Series,
     Step,
     days,
-    in_watts,
+    in_weather_unit,
     months,
 )
 from solarlake.warehouse.settings import Label
-from solarlake.warehouse.solar.units import Unit, parse_unit
 
-_VALUE_HEADER = re.compile(r"(ghi|dhi|dni)(.+)|sunshineh(?:day)?")
-_KEYS = ("station", "stationid", "source", "product", "start", "end", "date", "year", "month", "years")
-_DATASET = ("station_id", "source", "product")
+_KEYS = ("station", "source", "product", "start", "end", "date", "year", "month", "years")
 _TIME_LIKE = re.compile(r"time|stamp|fecha|hora|hour|^day$|^dia$|^doy$|^mes$|^ano$|date|utc")
-_HOURS_A_DAY = Unit(1 / 24, is_total=False)
-_UNIT_CHOICES = "w_m2, wh_m2, kwh_m2 or mj_m2, the last three also with _day"
 
 
 def read_stations(document: Document) -> Reading | None:
@@ -41,19 +54,21 @@ def read_stations(document: Document) -> Reading | None:
     station,name,latitude,longitude,altitude_m
     roof,Our roof,40.1,-3.5,650
     """
-    placed = having("latitude", "longitude")
-    table = document.table(lambda names: placed(names) and _names_station(names) and not _has_values(names))
+    placed = having("station", "latitude", "longitude")
+    table = plain_table(document, lambda names: placed(names) and not _has_series(names))
     if table is None:
         return None
-    columns = {"station_id": table.text(table.first_of("station") or "station_id")}
+    columns = {"station_id": table.text("station")}
     columns |= {name: table.text(name) for name in ("name", "network") if name in table}
-    columns |= {n: table.numbers(n) for n in ("latitude", "longitude", "altitude_m") if n in table}
+    columns |= {name: typed_degrees(table, name) for name in ("latitude", "longitude")}
+    if "altitude_m" in table:
+        columns["altitude_m"] = table.numbers("altitude_m")
     columns |= {name: table.dates(name) for name in ("period_start", "period_end") if name in table}
     places = rows_with_position(table, pl.DataFrame(columns))
     twice = places.unique(["station_id", "latitude", "longitude"]).filter(pl.col("station_id").is_duplicated())
     if twice.height:
         raise Refused(f"it gives two positions for station {twice['station_id'].min()!r}. Keep one.")
-    _note_ignored(document, table, [table.position(n) for n in (*columns, "station") if n in table])
+    note_ignored(document, table, [table.position(n) for n in (*columns, "station") if n in table])
     return Reading("plain-stations", places=places, authority=USER_TABLE)
 
 
@@ -86,72 +101,62 @@ def read_series(document: Document) -> Reading | None:
     Longer periods have `date`, `year` and `month`, `month` alone (normals), or no time (a long-term year).
     """
     layout = document.layout
-    table = document.table(lambda names: _has_values(names) and bool(layout.station or _names_station(names)))
-    if table is None:
+    has_station = bool(layout.station or layout.station_column)
+    table = plain_table(document, lambda names: _has_series(names) and (has_station or "station" in names))
+    series = _read_columns(document, table) if table else read_months_across(document)
+    if series is None:
         return None
-    values = _value_columns(table)
-    station = table.first_of("station", "station_id")
-    frame = pl.DataFrame({name: table.measurements(at) for name, (at, _) in values.items()}).with_columns(
-        station_id=table.text(station) if station else pl.lit(layout.station),
-        source=_sources(table),
-        product=table.text("product").fill_null("") if "product" in table else pl.lit(""),
-    )
-    if "years" in table:
-        frame = frame.with_columns(years=table.numbers("years"))
-    used = [at for at, _ in values.values()] + [table.position(key) for key in _KEYS if key in table]
-    _note_ignored(document, table, used)
-
-    if table.first_of("start", "end"):
-        series = _stamped_series(document, table, frame, values)
-    else:
-        kind, step, span = _calendar(table)
-        frame = table.rows(frame.with_columns(span), station_id="station", start="date")
-        series = _series_by_dataset(_in_stored_units(frame, values), step, kind)
+    note_similar_ids(series, document.notes)
+    if layout.typical_year:
+        series = [as_typical_year(each, document.notes) for each in series]
     return Reading("plain-series", series)
 
 
-def _names_station(names: list[str]) -> bool:
-    return "station" in names or "stationid" in names
+def _has_series(names: list[str]) -> bool:
+    return has_values(names) or has_dated_weather(names)
 
 
-def _has_values(names: list[str]) -> bool:
-    return any(_VALUE_HEADER.fullmatch(name) or name in ("ghi", "dhi", "dni") for name in names)
+def _read_columns(document: Document, table: Table) -> list[Series]:
+    """The series of a table that has a column for each variable."""
+    values, weather = value_columns(table), weather_columns(table)
+    if not values and not weather:
+        raise Refused("its column of humidity does not state a unit. End its header with _pct or (%).")
+    if inner := table.first_of("start", "end", "date", "day", "month"):
+        for outer in ("station", "year"):
+            if outer in table:
+                table.group_by(outer, within=inner)
+    # A year's total is in the thousands, in any unit that we take.
+    is_annual = inner is None
+    measured = {
+        name: table.measurements(at, in_thousands=is_annual and name in ("ghi", "dni") and bool(unit and unit.is_total))
+        for name, (at, unit) in values.items()
+    }
+    measured |= {name: in_weather_unit(table.measurements(at), name, unit) for name, (at, unit) in weather.items()}
+    frame = pl.DataFrame(measured).with_columns(**dataset_columns(table, document.layout))
+    if "years" in table:
+        frame = frame.with_columns(years=table.numbers("years"))
+    used = [at for at, _ in (*values.values(), *weather.values())]
+    keys = (*_KEYS, "day") if _has_date_in_parts(table) else _KEYS
+    note_ignored(document, table, used + [table.position(key) for key in keys if key in table])
+
+    if table.first_of("start", "end"):
+        return _stamped_series(document, table, frame, values)
+    kind, step, span = _calendar(table)
+    frame = table.rows(frame.with_columns(span), station_id="station", start="date")
+    return series_by_dataset(in_stored_units(frame, values), step, kind)
 
 
-def _value_columns(table: Table) -> dict[str, tuple[int, Unit | None]]:
-    """The position and unit of each variable, and of the deviation of a normal."""
-    found: dict[str, tuple[int, Unit | None]] = {}
-    for at, name in enumerate(table.names):
-        match = _VALUE_HEADER.fullmatch(name)
-        unit = parse_unit(match[2]) if match and match[1] else None
-        if match and (unit or not match[1]):
-            variable = match[1] or "sunshine"
-            if variable in found:
-                raise Refused(f"it has two columns of {variable}. Keep one.")
-            found[variable] = (at, _HOURS_A_DAY if name == "sunshinehday" else unit)
-    if not found:
-        name = next(table.header[at] for at, name in enumerate(table.names) if _has_values([name]))
-        raise Refused(f"column {name!r} does not name a known unit. End its header with {_UNIT_CHOICES}.")
-    irradiances = [variable for variable in found if variable != "sunshine"]
-    for at, name in enumerate(table.names):
-        if name.startswith("sd") and (unit := parse_unit(name[2:])) and irradiances:
-            found[f"{'ghi' if 'ghi' in found else irradiances[0]}_sd"] = (at, unit)
-    return found
-
-
-def _sources(table: Table) -> pl.Expr:
-    if "source" not in table:
-        return pl.lit("station")
-    sources = table.text("source").str.to_lowercase().fill_null("station")
-    unknown = sources.filter(~sources.is_in([*SOURCES, "source"]))
-    if len(unknown):
-        raise Refused(f"{unknown[0]!r} is not a source. Use one of {', '.join(SOURCES)}.")
-    return pl.lit(sources)
+def _has_date_in_parts(table: Table) -> bool:
+    return all(name in table for name in ("year", "month", "day"))
 
 
 def _calendar(table: Table) -> tuple[Kind, Step, list[pl.Expr]]:
     """Return the kind, the step, and expressions for `start` and `end`, from the columns date, year and month."""
-    stray = [h for h, n in zip(table.header, table.names, strict=True) if n not in _KEYS and _TIME_LIKE.search(n)]
+    others = (pair for pair in zip(table.header, table.names, strict=True) if not _has_series([pair[1]]))
+    stray = [header for header, name in others if name not in _KEYS and _TIME_LIKE.search(name)]
+    if "date" not in table and _has_date_in_parts(table) and len(stray) == 1:  # the one is the day
+        date = from_parts([table.numbers("year"), table.months("month"), table.numbers("day")])
+        return "dated", "day", days(pl.lit(date))
     if "date" in table:
         stamps = table.stamps("date")["stamp"]
         if stamps.dt.time().drop_nulls().n_unique() > 1:
@@ -169,6 +174,9 @@ def _calendar(table: Table) -> tuple[Kind, Step, list[pl.Expr]]:
             "(with an offset), or 'date', or describe the file in a [[layout]]."
         )
     if "month" in table:
+        if "year" not in table and table.text("month").str.contains(r"\w\W+\d\d|[^\W\d]\d\d").any():  # such as ene-23
+            named = pl.lit(table.stamps("month")["stamp"])
+            return "dated", "month", months(named.dt.year(), named.dt.month())
         month = pl.lit(table.months("month"))
         if "year" in table:
             return "dated", "month", months(pl.lit(table.numbers("year")), month)
@@ -182,9 +190,7 @@ def _calendar(table: Table) -> tuple[Kind, Step, list[pl.Expr]]:
     return "long_term", "year", [start.alias("start"), end.alias("end")]
 
 
-def _stamped_series(
-    document: Document, table: Table, frame: pl.DataFrame, values: dict[str, tuple[int, Unit | None]]
-) -> list[Series]:
+def _stamped_series(document: Document, table: Table, frame: pl.DataFrame, values: ValueColumns) -> list[Series]:
     """Series with `start` or `end`. Each station's step is inferred from its own stamps."""
     layout = document.layout
     label: Label = "start" if "start" in table else "end"
@@ -193,13 +199,20 @@ def _stamped_series(
     if label == "start" and "end" in table:
         ends = table.stamps("end").select(pl.col("stamp") - pl.duration(minutes=pl.col("offset").fill_null(0)))
         length = ends.to_series() - (pl.col("stamp") - pl.duration(minutes=pl.col("offset").fill_null(0)))
-        frame = with_whole_lengths(frame.with_columns(length=length), _DATASET, has_totals, document.notes)
+        frame = with_whole_lengths(frame.with_columns(length=length), DATASET, has_totals, document.notes)
         frame = frame.with_columns(pl.when(pl.col("length") > timedelta(0)).then("stamp"))
     frame = table.rows(frame, station_id="station", stamp="time")
     series = []
-    for rows in _rows_by_dataset(frame, "length" in frame):
+    datasets = rows_by_dataset(frame, "length" in frame)
+    for rows in datasets:
         step = timedelta(minutes=layout.step_minutes) if layout.step_minutes else None
         step = rows["length"][0] if "length" in rows else step
+        if step is None and rows.height == 1 and len(datasets) > 1:
+            raise Refused(
+                f"station {rows['station_id'][0]!r} has a single row, at {rows['stamp'][0]:%Y-%m-%d %H:%M}, so the "
+                "length of its interval is unknown. If its id, source or product is mistyped there, mend it; or "
+                "give both 'start' and 'end'."
+            )
         found = clocks.intervals(rows.select("stamp", "offset"), layout.clock, label, step)
         found.check_step(has_totals, document.notes)
         if (
@@ -210,43 +223,6 @@ def _stamped_series(
             raise Refused("its intervals last a month, but are not calendar months. Give days, or whole months.")
         if skipped := found.frame["start"].null_count():
             document.notes.append(f"{skipped} unreadable rows: their time does not exist in {layout.clock}.")
-        rows = _in_stored_units(rows.hstack(found.frame).drop_nulls("start"), values)
-        series += _series_by_dataset(rows, found.step, "dated", found.solar_clock)
+        rows = in_stored_units(rows.hstack(found.frame).drop_nulls("start"), values)
+        series += series_by_dataset(rows, found.step, "dated", found.solar_clock)
     return series
-
-
-def _rows_by_dataset(frame: pl.DataFrame, by_length: bool = False) -> list[pl.DataFrame]:
-    keys = [*_DATASET, *(["length"] if by_length else [])]
-    if frame.select(pl.all_horizontal((pl.col(keys) == pl.col(keys).first()).all())).item():
-        return [frame] if frame.height else []
-    return frame.partition_by(keys)
-
-
-def _in_stored_units(frame: pl.DataFrame, values: dict[str, tuple[int, Unit | None]]) -> pl.DataFrame:
-    """Convert irradiances to mean W/m², and sunshine to hours in the interval."""
-    return frame.with_columns(
-        pl.col(name) * HOURS * unit.factor if name == "sunshine" else in_watts(pl.col(name), unit)
-        for name, (_, unit) in values.items()
-        if unit
-    )
-
-
-def _series_by_dataset(frame: pl.DataFrame, step: Step, kind: Kind, solar_clock: bool = False) -> list[Series]:
-    return [
-        Series(
-            rows.drop("station_id", "source", "product", "stamp", "offset", "length", strict=False),
-            rows["source"][0],
-            step,
-            station_id=rows["station_id"][0],
-            product=rows["product"][0],
-            kind=kind,
-            solar_clock=solar_clock,
-        )
-        for rows in _rows_by_dataset(frame)
-    ]
-
-
-def _note_ignored(document: Document, table: Table, used: list[int]) -> None:
-    ignored = [name for at, name in enumerate(table.header) if at not in used and name]
-    if ignored:
-        document.notes.append(f"Ignored columns: {', '.join(ignored)}.")

@@ -148,7 +148,7 @@ def plain(text, **layout):
         ("station,start,ghi_w_m2\na,2021-01-01T12:00,3\na,2021-01-01T13:00,4\n", "do not say their clock"),
         ("station,time,ghi_w_m2\na,2021-01-01T12:00Z,3\n", "'start' or 'end'"),
         ("station,date,ghi\na,2021-01-01,3\n", "known unit"),
-        ("station,source,date,ghi_kwh_m2\na,solargis,2021-01-01,3\n", "not a source"),
+        ("station,source,date,ghi_kwh_m2\na,my-guess,2021-01-01,3\n", "not a source"),
         ('station,date,ghi_kwh_m2\na,"2021-01-01,3\na,2021-01-02,4\n', "on line 2"),
         (
             "station,date,ghi_kwh_m2\na,2021-01-01,3.25\na,2021-01-02,3.50\na,2021-01-03,3.75\na,2021-01-04,3",
