@@ -40,7 +40,7 @@ _BYTES_PER_CONTROL = 50  # text has at most one control character in this many b
 
 
 def to_utf8(data: bytes) -> bytes:
-    """Return the text as UTF-8 with LF line ends and no byte-order mark. Refuse a web page, or an empty or binary file."""
+    """Return the text as UTF-8 with LF line ends and no byte-order mark. Refuse what can hold no table."""
     for magic, what in _NOT_TEXT.items():
         if data.startswith(magic):
             raise Refused(f"it is {what}, not a table of data. {_EXPORT}")

@@ -80,9 +80,12 @@ def as_typical_year(series: Series, notes: list[str]) -> Series:
     if series.kind != "dated":
         return series
     start = pl.col("start")
-    frame = in_reference_year(series.frame.with_columns(length=pl.col("end") - start), "start", notes)
+    frame = in_reference_year(series.frame.with_columns(dated=start, length=pl.col("end") - start), "start", notes)
+    if frame["start"].n_unique() < frame["dated"].n_unique():
+        raise Refused("it has the same days of several years, so it is no typical year. Remove typical_year.")
     end = start.dt.offset_by("1mo") if series.step == "month" else start + pl.col("length")
-    return replace(series, frame=frame.with_columns(end=end).drop("length"), kind="typical")
+    kind: Kind = "normals" if series.step == "month" else "typical"
+    return replace(series, frame=frame.with_columns(end=end).drop("dated", "length"), kind=kind)
 
 
 def note_similar_ids(series: list[Series], notes: list[str]) -> None:

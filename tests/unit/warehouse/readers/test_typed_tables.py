@@ -140,5 +140,6 @@ def test_weather_is_converted_and_may_stand_alone():
 def test_the_layout_gives_source_product_and_typical_year():
     text = "station,year,month,ghi_kwh_m2\na,2015,1,65\na,2009,2,85\n"
     (series,) = read(text, source="solargis", product="P50", typical_year=True)[0].reading.series
-    assert (series.source, series.product, series.kind) == ("solargis", "P50", "typical")
+    assert (series.source, series.product, series.kind) == ("solargis", "P50", "normals")
+    assert "several years" in read(text + "a,2016,1,70\n", typical_year=True)[0].refusal
     assert series.frame["end"].to_list() == [datetime(2001, 2, 1), datetime(2001, 3, 1)]
