@@ -28,6 +28,7 @@ class Provider:
     #: Its usual sensor, which sets the uncertainty of its values.
     sensor: SensorClass = "satellite"
     #: Its readers, in `warehouse/readers/`. Each returns None for a file that is not its own.
+    #: A form that several makers write is listed once, and its reader gives each file its maker's source.
     readers: tuple[str, ...] = ()
     #: Its `Api`, in `warehouse/fetch/`, if it can be downloaded.
     api: str | None = None
@@ -119,14 +120,32 @@ _RECORDS = (
         colour="#CC79A7",
         readers=("soda:read_helioclim",),
     ),
-    Provider(name="nsrdb", label="NSRDB", credit="NREL's NSRDB", colour="#332288"),
-    Provider(name="solargis", label="Solargis", credit="© Solargis", colour="#AA4499"),
-    Provider(name="solcast", label="Solcast", credit="© Solcast", colour="#882255"),
+    Provider(name="nsrdb", label="NSRDB", credit="NREL's NSRDB", colour="#332288", readers=("weather_files:read_sam",)),
     Provider(
-        name="solaranywhere", label="SolarAnywhere", credit="SolarAnywhere (Clean Power Research)", colour="#44AA99"
+        name="solargis", label="Solargis", credit="© Solargis", colour="#AA4499", readers=("vendors:read_solargis",)
     ),
-    Provider(name="open-meteo", label="Open-Meteo", credit="Open-Meteo.com", colour="#6699CC"),
-    Provider(name="other-model", label="Other model", credit="the model's maker", colour="#997700"),
+    Provider(name="solcast", label="Solcast", credit="© Solcast", colour="#882255", readers=("vendors:read_solcast",)),
+    Provider(
+        name="solaranywhere",
+        label="SolarAnywhere",
+        credit="SolarAnywhere (Clean Power Research)",
+        colour="#44AA99",
+        readers=("tmy3:read_solaranywhere", "tmy3:read_tmy3"),
+    ),
+    Provider(
+        name="open-meteo",
+        label="Open-Meteo",
+        credit="Open-Meteo.com",
+        colour="#6699CC",
+        readers=("vendors:read_open_meteo",),
+    ),
+    Provider(
+        name="other-model",
+        label="Other model",
+        credit="the model's maker",
+        colour="#997700",
+        readers=("weather_files:read_pvsyst", "weather_files:read_epw"),
+    ),
     Provider(
         name="station",
         label="Station",
@@ -138,7 +157,7 @@ _RECORDS = (
         readers=(
             "networks:read_surfrad",
             "networks:read_bsrn",
-            "networks:read_tmy3",
+            "networks:read_pangaea",
             "plain:read_stations",
             "plain:read_counts",
             "plain:read_series",

@@ -10,6 +10,7 @@ from datetime import datetime
 from solarlake.warehouse.readers.recognition import read_bytes
 from solarlake.warehouse.settings import Layout
 from support.builders import siar_export
+from support.vendor_examples import VENDOR_FILES
 
 
 @dataclass
@@ -224,6 +225,7 @@ EXAMPLES = [
         " ",
         (NOON, 800.5, 2),
     ),
+    *(Example(name, text, separator, (NOON, 800.5, 2)) for name, (text, separator) in VENDOR_FILES.items()),
     Example(
         "plain.csv",
         "station,end,ghi_wh_m2\na,2021-06-13T14:30+02:00,400.5\na,2021-06-13T13:00Z,390\n",

@@ -127,18 +127,20 @@ def _first_day(document: Document, cells_above_header: list[str]) -> object:
 
 
 def read_climate(document: Document) -> Reading | None:
-    """Read the API's daily values, monthly values or normals, or the daily dump.
+    """Read the API's daily values, monthly values or normals, or the daily or monthly dump.
 
         [{"fecha": "2021-05-03", "indicativo": "9999X", "sol": "11,2"}]
         [{"fecha": "2021-5", "indicativo": "9999X", "glo": "74100", "inso": "9.8"}]
 
     `sol` is the day's hours of sunshine, and `inso` the month's mean daily hours. `glo` is the month's total in
-    10 kJ/m². Normals have `mes`, `glo_md` and `inso_md`; the dump has `Año;Mes;Dia`.
+    10 kJ/m². Normals have `mes`, `glo_md` and `inso_md`; the daily dump has `Año;Mes;Dia`, and the monthly
+    one `Año;Mes` and `Insol.media`, in hours a day.
     """
     table = document.table(lambda names: "indicativo" in names and ("fecha" in names or "mes" in names))
     if table is None:
         return None
     fields = {"sol": "sunshine", "glo": "ghi", "inso": "sunshine", "glo_md": "ghi", "inso_md": "sunshine"}
+    fields["Insol.media"] = "sunshine"
     values = {v: table.measurements(name, in_thousands=v == "ghi") for name, v in fields.items() if name in table}
     if not values:
         raise Refused("this AEMET station's records have no sunshine (sol, inso) or radiation (glo).")
@@ -154,13 +156,13 @@ def _climate_days(table: Table, values: dict[str, pl.Series]) -> Reading:
 
 
 def _climate_months(table: Table, values: dict[str, pl.Series]) -> Reading:
-    """Read dated months, or normals if there is no `fecha`."""
-    dated = "fecha" in table
-    if dated:
+    """Read dated months, or normals if there is neither `fecha` nor `Año`."""
+    dated = "fecha" in table or "Año" in table
+    if "fecha" in table:
         part = pl.lit(table.text("fecha")).str.extract_groups(_YEAR_AND_MONTH).struct
         year, month = part[0].cast(pl.Int32), part[1].cast(pl.Int32)
     else:
-        year, month = pl.lit(REFERENCE_YEAR), pl.lit(table.numbers("mes"))
+        year, month = pl.lit(table.numbers("Año") if dated else REFERENCE_YEAR), pl.lit(table.numbers("mes"))
     frame = pl.DataFrame(values).with_columns(*months(year, month), station_id=_station_ids(table), month=month)
     of_months = frame["month"].ne_missing(_WHOLE_YEAR)
     table.keep(of_months)
@@ -240,9 +242,9 @@ def read_inventory(document: Document) -> Reading | None:
 
 
 def _station_ids(table: Table) -> pl.Series:
-    """Return ids such as `aemet:0076`, restoring the leading zeros that a spreadsheet drops from all-digit ids."""
+    """Return ids such as `aemet:0076` and `aemet:0016A`, restoring the leading zeros that a spreadsheet drops."""
     code = table.text("Indicativo").str.to_uppercase().str.extract(r"^([A-Z]\d{3}[A-Z]?|\d{1,4}[A-Z]?)(?:[.,]0)?$")
-    return "aemet:" + code.str.replace(r"^(\d{1,3})$", "000$1").str.replace(r"^0+(\d{4})$", "$1")
+    return "aemet:" + code.str.replace(r"^(\d{1,3}[A-Z]?)$", "000$1").str.replace(r"^0+(\d{4}[A-Z]?)$", "$1")
 
 
 def _station_names(table: Table, name: str) -> pl.DataFrame | None:

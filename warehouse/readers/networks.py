@@ -1,17 +1,17 @@
-"""Research networks' own formats: SURFRAD, BSRN, NREL's MIDC, and TMY3."""
+"""Research networks' own formats: SURFRAD, BSRN (its archive's and PANGAEA's), and NREL's MIDC."""
 
 import io
 import re
-from datetime import timedelta
 
 import polars as pl
 
 from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import clocks
-from solarlake.warehouse.parsing.document import Document, having, split
+from solarlake.warehouse.parsing.document import Document, having
 from solarlake.warehouse.parsing.stamps import from_parts, parse_times
 from solarlake.warehouse.parsing.table import Table
-from solarlake.warehouse.series import Point, Reading, Series, in_reference_year
+from solarlake.warehouse.readers.stated_series import Stated, at_own_station, fields_with_units, read_rows
+from solarlake.warehouse.series import Point, Reading, Series
 
 _MIDC_CLOCKS = {"ast": "UTC-4", "est": "UTC-5", "cst": "UTC-6", "mst": "UTC-7", "pst": "UTC-8", "hst": "UTC-10"}
 _MIDC_WORDS = {"ghi": "global", "dhi": "diffuse", "dni": "direct"}
@@ -20,10 +20,14 @@ _MIDC_OTHER_SENSORS = (
     r"\d+.?(deg|south|north|east|west)|90[nesw]\b|\b(uv\w*|par|ir|rg\d+)\b|tilt|extraterr|calc|std|dev"
 )
 
-_TMY3_MISSING = -9900
-#: A typical year takes its months from different years, so its stamps jump by more than this many days.
-_YEAR_JUMP_DAYS = 300
-_LEAP_YEAR_HOURS = 8784
+_PANGAEA_COLUMNS = {
+    "ghi": "swd",
+    "dhi": "dif",
+    "dni": "dir",
+    "temperature_c": "t2",
+    "relative_humidity_pct": "rh",
+    "pressure_hpa": "popopopo",
+}
 
 
 def read_surfrad(document: Document) -> Reading | None:
@@ -52,7 +56,7 @@ def read_surfrad(document: Document) -> Reading | None:
     frame = table.rows(found.frame.with_columns(**values), start="time")
     latitude, longitude, altitude = (float(text.replace(",", ".")) for text in place.groups()[1:])
     point = Point.checked(latitude, -abs(longitude), altitude)
-    return _at_own_station(document, "surfrad", place[1].strip().title(), point, Series(frame, "station", found.step))
+    return at_own_station(document, "surfrad", place[1].strip().title(), point, Series(frame, "station", found.step))
 
 
 def read_bsrn(document: Document) -> Reading | None:
@@ -73,7 +77,7 @@ def read_bsrn(document: Document) -> Reading | None:
     values = {name: pl.Series(data[name].to_numpy(float)).fill_nan(None) for name in ("ghi", "dhi", "dni")}
     point = Point.checked(round(about["latitude"], 3), round(about["longitude"], 3), about["altitude"])
     series = Series(found.frame.with_columns(**values).drop_nulls("start"), "station", found.step)
-    return _at_own_station(document, "bsrn", str(about["station identification number"]), point, series)
+    return at_own_station(document, "bsrn", str(about["station identification number"]), point, series)
 
 
 def read_midc(document: Document) -> Reading | None:
@@ -121,40 +125,33 @@ def _midc_columns(document: Document, table: Table) -> dict[str, str]:
     return columns
 
 
-def read_tmy3(document: Document) -> Reading | None:
-    """Read a file with TMY3's columns. It is a typical year if its months come from scattered years.
+def read_pangaea(document: Document) -> Reading | None:
+    """Read a BSRN data set as PANGAEA serves it: a comment, then a table with tabs.
 
-        999999,"SUNNY FLAT",CO,-7.0,39.100,-104.200,1500
-        Date (MM/DD/YYYY),Time (HH:MM),...,GHI (W/m^2),...
-        05/03/1994,12:00,...,911,...
+        /* DATA DESCRIPTION:
+        Coverage:  LATITUDE: 39.1 * LONGITUDE: -104.2
+        Event(s):  SUN * LATITUDE: 39.1 * LONGITUDE: -104.2 * ELEVATION: 1500.0 m
+        */
+        Date/Time  SWD [W/m**2]  SWD std dev [W/m**2]  DIR [W/m**2]
+        2021-05-03T18:30  911  1.2  880
 
-    The first line ends with the zone, latitude, longitude and altitude. A stamp is its hour's end, in standard
-    time.
+    A stamp is its interval's start in UTC. `DIR` is direct normal. The station is named by the event.
     """
-    header = document.header(having("Date (MM/DD/YYYY)", "Time (HH:MM)", "GHI (W/m^2)"))
-    if header is None:
+    if not re.search(r"(?m)^/\* data description", document.prose):
         return None
-    lines = ([cell for cell in split(line, header.separator) if cell] for line in document.head[: header.line])
-    about = next((cells for cells in lines if len(cells) == 7), None)
-    if about is None:
-        raise Refused("this TMY3 file has lost its first line, with its place and clock. Download it again.")
-    zone, latitude, longitude, altitude = (float(cell.replace(",", ".")) for cell in about[3:])
+    header = document.header(lambda names: "datetime" in names and bool({"swdwm2", "dirwm2", "difwm2"} & {*names}))
+    if header is None:
+        raise Refused("this PANGAEA data set has no Date/Time with SWD, DIR or DIF. Download the basic measurements.")
+    # A moving platform's coverage has a MEDIAN LATITUDE and bounds instead.
+    latitude, longitude = (document.stated(rf"(?<![a-z] ){name}:") for name in ("latitude", "longitude"))
+    event = re.search(r"(?m)^event\(s\):[ ,]*([^*(\n]*)", document.prose)
+    stated = Stated(
+        format="bsrn",
+        source="station",
+        point=Point.checked(latitude, longitude, document.stated("elevation:")),
+        site=event[1].strip().upper() if event else "",
+        clock_h=0,
+        label="start",
+    )
     table = document.table_at(header.line + 1, header.separator, header.cells)
-    end = table.stamps("Date (MM/DD/YYYY)")["stamp"] + parse_times(table.raw("Time (HH:MM)"))
-    values = {v: table.measurements(c, [_TMY3_MISSING]) for v in _MIDC_WORDS if (c := f"{v} (W/m^2)") in table}
-    frame = table.rows(pl.DataFrame(values).with_columns(start=end - timedelta(hours=1)), start="time")
-    year_jumps = (frame["start"].diff().dt.total_days().abs() > _YEAR_JUMP_DAYS).sum()
-    typical = year_jumps > 2 and frame.height <= _LEAP_YEAR_HOURS
-    if typical:
-        frame = in_reference_year(frame, "start", document.notes)
-    start = pl.col("start") - timedelta(hours=zone)
-    frame = frame.with_columns(start, end=start + timedelta(hours=1))
-    series = Series(frame, "station", "interval", kind="typical" if typical else "dated", product="TMY3" * typical)
-    return _at_own_station(document, "tmy3", about[1], Point.checked(latitude, longitude, altitude), series)
-
-
-def _at_own_station(document: Document, network: str, name: str, point: Point, series: Series) -> Reading:
-    """Return the series at the station that the file describes. A layout's `station` overrides its id."""
-    station_id = document.layout.station or f"{network}:{re.sub(r'[^a-z0-9]+', '-', name.lower()).strip('-')}"
-    place = {"station_id": station_id, "name": name, "network": network.upper()} | vars(point)
-    return Reading(network, [series.at(station_id)], pl.DataFrame([place]))
+    return read_rows(document, table, table.stamps("Date/Time"), fields_with_units(table, _PANGAEA_COLUMNS), stated)

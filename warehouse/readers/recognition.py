@@ -20,6 +20,7 @@ from solarlake.warehouse.readers.outcome import Outcome as Outcome
 from solarlake.warehouse.readers.pieces import check_limits, in_pieces
 from solarlake.warehouse.readers.refusals import unrecognised
 from solarlake.warehouse.readers.sheets import read_workbook
+from solarlake.warehouse.readers.true_sources import correct_source
 from solarlake.warehouse.series import Reading, Series
 from solarlake.warehouse.settings import Layout
 
@@ -27,6 +28,7 @@ from solarlake.warehouse.settings import Layout
 Reader = Callable[[Document], Reading | None]
 
 _ODD_CONTENT = (ValueError, LookupError, TypeError, AttributeError, OverflowError, pl.exceptions.PolarsError)
+_MOST_OVERLAPPING_SHARE = 0.25
 OUT_OF_MEMORY = (
     "reading it takes more memory than there is. Export it again, in smaller files; or, with more memory, "
     "try it again with `solarlake rebuild`."
@@ -114,11 +116,20 @@ def _readers() -> tuple[Reader, ...]:
     return (*by_layout, *(reader for provider in PROVIDERS.values() for reader in provider.load_readers()))
 
 
+@cache
+def _readers_of_models() -> tuple[Reader, ...]:
+    return tuple(reader for each in PROVIDERS.values() if not each.is_ground for reader in each.load_readers())
+
+
 def _read(document: Document) -> Reading:
     """The first reader to return a reading, or to refuse, decides."""
     reading = next((found for reader in _readers() if (found := reader(document))), None)
     if reading is None:
         raise unrecognised(document)
+    if reading.format == "layout":
+        correct_source(document, reading, _readers_of_models())
+    for series in reading.series:
+        _check_overlaps(series)
     if unknown := {series.source for series in reading.series} - PROVIDERS.keys():
         raise Refused(
             f"its source, {min(unknown)!r}, has no record, so the gate cannot judge it. "
@@ -127,6 +138,25 @@ def _read(document: Document) -> Reading:
     reading.series = [_without_empty_rows(series) for series in reading.series if series.variables or series.weather]
     reading.notes += document.notes
     return reading
+
+
+def _check_overlaps(series: Series) -> None:
+    """Refuse a series whose intervals are longer than its stamps allow, as its energy would be counted many times.
+
+    A repeated interval is left to the gate, and a clock's jitter or a rare correction does no harm.
+    """
+    if series.step != "interval" or series.frame.height < 2:
+        return
+    gap, length = pl.col("start").diff().abs(), pl.col("end") - pl.col("start")
+    overlaps = (gap > pl.duration(seconds=0)) & (gap * 4 < pl.min_horizontal(length, length.shift()) * 3)
+    if (series.frame.select(overlaps.mean()).item() or 0) > _MOST_OVERLAPPING_SHARE:
+        apart, long = (
+            series.frame.select(gap=gap, length=length).filter(series.frame.select(overlaps).to_series()).row(0)
+        )
+        raise Refused(
+            f"its intervals overlap: they are {long.total_seconds() / 60:g} minutes long, but start "
+            f"{apart.total_seconds() / 60:g} apart. Mend its times, or step_minutes in its [[layout]]."
+        )
 
 
 def _without_empty_rows(series: Series) -> Series:
