@@ -98,13 +98,13 @@ def _check_agreement(readings: Mapping[str, Reading]) -> None:
             for variable in (*series.variables, *series.weather):
                 values = series.frame.select("start", "end", value=variable).drop_nulls()
                 streams.setdefault((variable, *stream), []).append((name, values))
-    for (variable, *_), found in streams.items():
+    for stream, found in streams.items():
         for (one, values), (other, rivals) in combinations(found, 2):
             both = values.join(rivals, on=["start", "end"])
             differing = both.filter(~np.isclose(both["value"].to_numpy(), both["value_right"].to_numpy()))
             if one != other and differing.height:
                 raise Refused(
                     f"its sheets {one!r} and {other!r} conflict: they disagree on {differing.height} values of "
-                    f"{variable}, from {differing.select(pl.min('start')).item():%Y-%m-%d}. Delete or hide the wrong "
+                    f"{stream[0]}, from {differing.select(pl.min('start')).item():%Y-%m-%d}. Delete or hide the wrong "
                     'one, or name the right one in its [[layout]]: sheet = "...".'
                 )
