@@ -51,7 +51,7 @@ VENDOR_FILES = {
         ",",
     ),
     "solaranywhere_tmy3.csv": (
-        f"{SOLARANYWHERE}Date (MM/DD/YYYY),Time (HH:MM),GHI (W/m^2),Dry-bulb (C)\n"
+        f"{SOLARANYWHERE}Date (MM/DD/YYYY),Time (HH:MM),GHI (W/m^2),Dry Bulb (C)\n"
         "06/13/2021,13:30,800.5,21.5\n06/13/2021,14:00,790.5,22.5\n",
         ",",
     ),

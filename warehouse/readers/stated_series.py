@@ -11,6 +11,7 @@ from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing import clocks
 from solarlake.warehouse.parsing.document import Document
 from solarlake.warehouse.parsing.table import Table
+from solarlake.warehouse.parsing.text import fold
 from solarlake.warehouse.readers.sun_check import checked_against_sun
 from solarlake.warehouse.readers.typical_years import as_typical, has_scattered_months
 from solarlake.warehouse.series import IRRADIANCES, Point, Reading, Series, in_watts
@@ -79,11 +80,11 @@ def unit_in(header: str) -> str:
 
 
 def fields_with_units(table: Table, names: Mapping[str, str], missing: Sequence[float] = ()) -> dict[str, Field]:
-    """Find columns headed `name (unit)`. `names` has a pattern for each variable's name, in lower case."""
+    """Find columns headed `name (unit)`. `names` has a pattern for each variable's folded name."""
     fields: dict[str, Field] = {}
     for variable, name in names.items():
         for at, header in enumerate(table.header):
-            if re.match(rf"(?:{name}) *[(\[]", header.lower()):
+            if (named := re.match(r"(.*?)[(\[]", header)) and re.fullmatch(name, fold(named[1])):
                 fields.setdefault(variable, Field(at, unit_in(header), missing))
     return fields
 

@@ -17,22 +17,22 @@ _TMY3_COLUMNS = {
     "ghi": "ghi",
     "dhi": "dhi",
     "dni": "dni",
-    "temperature_c": "dry-bulb",
-    "dew_point_c": "dew-point",
+    "temperature_c": "drybulb",
+    "dew_point_c": "dewpoint",
     "relative_humidity_pct": "rhum",
     "pressure_hpa": "pressure",
     "wind_speed_m_s": "wspd",
 }
 _SOLARANYWHERE_IRRADIANCE = {
-    "ghi": "global horizontal irradiance",
-    "dhi": "diffuse horizontal irradiance",
-    "dni": "direct normal irradiance",
+    "ghi": "globalhorizontalirradiance",
+    "dhi": "diffusehorizontalirradiance",
+    "dni": "directnormalirradiance",
 }
 _SOLARANYWHERE_WEATHER = {
-    "temperature_c": "ambient ?temperature",
-    "dew_point_c": "dew ?point(?: ?temperature)?",
-    "relative_humidity_pct": "relative ?humidity",
-    "wind_speed_m_s": "wind ?speed",
+    "temperature_c": "ambienttemperature",
+    "dew_point_c": "dewpoint(?:temperature)?",
+    "relative_humidity_pct": "relativehumidity",
+    "wind_speed_m_s": "windspeed",
 }
 _LABELS: dict[str, Label] = {"beginning": "start", "start": "start", "middle": "middle", "center": "middle"}
 

@@ -57,15 +57,15 @@ _SOLCAST_COLUMNS = {
 _POSITION_IN_NAME = r"(?i)^csv_(-?\d+(?:\.\d+)?)_(-?\d+(?:\.\d+)?)[_.]|(?<![\d.])(-?\d+\.\d+)_(-?\d+\.\d+)"
 
 #: `direct_radiation` is on the horizontal, so it is not DNI.
-_OPEN_METEO_IRRADIANCE = {"ghi": "shortwave_radiation", "dhi": "diffuse_radiation", "dni": "direct_normal_irradiance"}
+_OPEN_METEO_IRRADIANCE = {"ghi": "shortwaveradiation", "dhi": "diffuseradiation", "dni": "directnormalirradiance"}
 _OPEN_METEO_WEATHER = {
-    "temperature_c": "temperature_2m(?:_mean)?",
-    "dew_point_c": "dew_?point_2m(?:_mean)?",
-    "wind_speed_m_s": "wind_?speed_10m(?:_mean)?",
-    "relative_humidity_pct": "relative_?humidity_2m(?:_mean)?",
-    "pressure_hpa": "surface_pressure(?:_mean)?",
+    "temperature_c": "temperature2m(?:mean)?",
+    "dew_point_c": "dewpoint2m(?:mean)?",
+    "wind_speed_m_s": "windspeed10m(?:mean)?",
+    "relative_humidity_pct": "relativehumidity2m(?:mean)?",
+    "pressure_hpa": "surfacepressure(?:mean)?",
 }
-_OPEN_METEO_NAMES = ("shortwaveradiation", "diffuseradiation", "directnormalirradiance")
+_OPEN_METEO_NAMES = tuple(_OPEN_METEO_IRRADIANCE.values())
 _OPEN_METEO_TABLE = rb'(?im)^"?time"?[,;\t].*'
 
 
@@ -208,9 +208,9 @@ def read_open_meteo(document: Document) -> Reading | None:
         raise Refused("it holds several of Open-Meteo's locations. Download each in a file of its own.")
     table = _first_open_meteo_table(document, header)
     label: Label = "end"
-    fields = fields_with_units(table, {v: f"{name}(?:_sum)?" for v, name in _OPEN_METEO_IRRADIANCE.items()})
+    fields = fields_with_units(table, {v: f"{name}(?:sum)?" for v, name in _OPEN_METEO_IRRADIANCE.items()})
     if not fields:
-        fields = fields_with_units(table, {v: f"{name}_instant" for v, name in _OPEN_METEO_IRRADIANCE.items()})
+        fields = fields_with_units(table, {v: f"{name}instant" for v, name in _OPEN_METEO_IRRADIANCE.items()})
         label = "middle"
     if not fields:
         raise Refused(
