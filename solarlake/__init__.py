@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from solarlake.api.annual_dni import DniEstimate, MappedDni, estimate_dni, map_dni
     from solarlake.api.files import read
     from solarlake.api.homes import Batch, RunReport, forget, query, release, run
+    from solarlake.api.layouts import LayoutProposal, layout
     from solarlake.api.spectra import spectrum
     from solarlake.api.terrain_maps import terrain
     from solarlake.api.tilted_planes import TiltEstimate, tilt
@@ -21,12 +22,14 @@ if TYPE_CHECKING:
 __all__ = [
     "Batch",
     "DniEstimate",
+    "LayoutProposal",
     "MappedDni",
     "RunReport",
     "SolarlakeError",
     "TiltEstimate",
     "estimate_dni",
     "forget",
+    "layout",
     "map_dni",
     "query",
     "read",
@@ -43,7 +46,7 @@ def __getattr__(name: str) -> object:
     if name == "definitions":
         return import_module("solarlake.definitions")
     if name in __all__:
-        for module in ("homes", "files", "annual_dni", "tilted_planes", "terrain_maps", "spectra"):
+        for module in ("homes", "files", "annual_dni", "tilted_planes", "terrain_maps", "spectra", "layouts"):
             if found := getattr(import_module(f"solarlake.api.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'solarlake' has no attribute {name!r}")

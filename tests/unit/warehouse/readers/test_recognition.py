@@ -155,7 +155,7 @@ def plain(text, **layout):
             "truncated",
         ),
         ("station,date,ghi_kwh_m2\n", "no rows"),
-        ("Time,Gh\n2021-01-01 12:00,3\n", '[[layout]]\nfiles = "a.csv"'),
+        ("Time,Gh\n2021-01-01 12:00,3\n", "solarlake layout a.csv --station"),
         ("x" * 1_100_000, "longer than 1 MB"),
         ('[{"fecha": "2021', "truncated"),
     ],
