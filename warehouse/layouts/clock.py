@@ -69,9 +69,7 @@ def work_out(light: Light, clock: str | None, label: str | None) -> Timing:
         return Timing(one_clock, one_label, [f"{seen} That cannot tell apart: {'; '.join(spelled[:6])}."])
     evidence = [f"{seen} Read as {spelled[0]}, they miss it by {miss[chosen]:.1f} min on average."]
     if others := [text for (c, _), text in zip(rivals[1:], spelled[1:], strict=True) if c not in zones[1:]]:
-        evidence.append(
-            f"The data cannot tell that from {' or '.join(others)}, which give this file the same instants."
-        )
+        evidence.append(f"The data cannot tell that from {' or '.join(others)}, which give the same instants here.")
     if len({c in zones for c, each in rivals if each == chosen[1]}) == 2:
         evidence.append("The file spans no change of the clocks, so it cannot show daylight saving. Check another.")
     elif chosen[0] in zones:
@@ -89,8 +87,7 @@ def _clocks(zones: list[str], day: float) -> list[str]:
     """The clocks to try, the most usual first: the place's standard time, UTC, zones, any whole hour, and the sun."""
     year = datetime.fromtimestamp(day * sun.DAY_S, UTC).year
     offsets = {
-        zone: [ZoneInfo(zone).utcoffset(datetime(year, month, 15)) or timedelta(0) for month in (1, 7)]
-        for zone in zones
+        zone: [ZoneInfo(zone).utcoffset(datetime(year, month, 15)) or timedelta() for month in (1, 7)] for zone in zones
     }
     standard = [_spelled(min(each)) for each in offsets.values()]
     saving = [zone for zone, (january, july) in offsets.items() if january != july]

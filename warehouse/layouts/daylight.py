@@ -143,7 +143,7 @@ class Light:
         return len(ratio) if len(ratio) >= 3 and np.abs(np.diff(ratio)).max() < 0.08 * self._bright else 0
 
     def why_not_global(self, stated: str | None) -> str | None:
-        """Return why the values are not global on the horizontal, or None. Without a unit only their shape is judged."""
+        """Return why the values are not global on the horizontal, or None. With no unit, only their shape counts."""
         ratio, toa = self._days
         if not np.nansum(self.values.clip(0)):
             return "it holds no light"
@@ -168,9 +168,9 @@ class Light:
         if not np.nansum(values.clip(0)):
             return "it holds no light"
         on_ground = values * cosine if variable == "dni" and not self.record.is_daily else values
-        if lit.any() and (variable == "dhi" or not self.record.is_daily):
-            if np.mean(on_ground[lit] > 1.25 * self.values[lit]) > 0.15:
-                return "it often brings more than global does"
+        comparable = lit.any() and (variable == "dhi" or not self.record.is_daily)
+        if comparable and np.mean(on_ground[lit] > 1.25 * self.values[lit]) > 0.15:
+            return "it often brings more than global does"
         low_and_clear = lit & (cosine < 0.5) & (kt > 0.55)
         if variable == "dni" and low_and_clear.sum() >= 3 and np.mean((values > self.values)[low_and_clear]) < 0.1:
             return HORIZONTAL_BEAM

@@ -1,4 +1,4 @@
-"""What the headers of a table say, in English or Spanish: which columns hold the time, which a variable, and its unit."""
+"""What headers say, in English or Spanish: which columns hold the time, which a variable, and its unit."""
 
 import re
 import unicodedata
@@ -14,7 +14,8 @@ _NO_MEAN = (
     r"\b(max|min(?!ute)|std|sd\b|dev\b|desv|tm[xn]\b|flag|qc\b|qual|uncert|acc?um|gust|racha|[rh][hr][xn]\b|wvc\b)"
 )
 _NOT_IRRADIANCE = {
-    "a clear sky's": r"clear|\bclr|\bcs(ky|ghi|dni)?\b|(ghi|dni|dhi)(cs?|clr)\b|despejad|\bclaro|teoric|theor|potential",
+    "a clear sky's": r"clear|\bclr|\bcs(ky|ghi|dni)?\b|(ghi|dni|dhi)(cs?|clr)\b|despejad|\bclaro"
+    r"|teoric|theor|potential",
     "on a plane": r"tilt|inclin|\bpoa|\bgti|\bgii|plane|\bplano(?! horiz)|\binc\b|\beff\b|track|seguid|array|vertical"
     r"|\brear|\bback|^g ([1-9]|i\b|n\b)",
     "extraterrestrial": r"extra|terrestr|\btoa\b|\betrn?\b|\btop\b|^(ghi|g|h|i)0\b",
@@ -64,7 +65,7 @@ def words(header: str) -> str:
 
 
 def variable_columns(heading: Heading) -> tuple[list[Named], list[str]]:
-    """Return the columns that name a variable, the plainest names first; and those passed over, each with its reason."""
+    """Return the columns that name a variable, the plainest names first; and those passed over, with why."""
     found, passed_over = [], []
     for at, title in enumerate(heading.header.cells):
         name = re.sub(r"\b\d+ ?min\b", "", words(title))

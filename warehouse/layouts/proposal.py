@@ -210,9 +210,7 @@ def _choose_unit(proposal: Proposal, light: Light | None, chosen: list[Named]) -
     if parse_unit(stated):
         if len({parse_unit(each.unit) for each in chosen if each.unit}) == 1:
             proposal.settings["unit"] = stated
-        proposal.evidence.append(
-            f"The file gives the unit: {', '.join(dict.fromkeys(c.unit or stated for c in chosen))}."
-        )
+        proposal.evidence.append(f"The file gives global's unit: {stated}.")
     elif stated:
         why = f"Global is in {stated}, which is no unit of irradiance. `factor` must turn it into `unit`."
         proposal.leave_blank(why, "unit", "factor")

@@ -23,12 +23,12 @@ class Heading:
 
 
 def find_heading(document: Document) -> Heading | None:
-    """Return the heading of the widest table whose names stand over a row of figures, or None."""
+    """Return the heading whose names best fit the rows of figures below them, or None."""
     is_toa5 = any(header.names[:1] == ["toa5"] for header in document.headers)
     found = []
     for header in document.headers:
         words = sum(bool(re.search("[a-z]", name)) and name != "nan" for name in header.names)
-        if words < 2 or _is_data(header.cells) or header.names[0] == "toa5" or _gives_units(header.cells):
+        if words < 2 or _is_data(header.cells) or header.names[0] == "toa5":
             continue
         lines = [line for line in document.head[header.line + 1 :] if line.strip(",;|\t ")][: _ROWS_ABOVE + 2]
         rows = [split(line, header.separator) for line in lines]
@@ -43,7 +43,9 @@ def find_heading(document: Document) -> Heading | None:
         processing = between[1] if is_toa5 and first == 2 else [""] * width
         heading = Heading(header, units, processing, (rows[first] + [""] * width)[:width], is_toa5)
         goes_on = all(_is_data(row) for row in rows[first : first + 2])
-        found.append(((goes_on, header.separator != " ", words, -first), heading))
+        fits = len(rows[first]) >= width and not any(rows[first][width:])
+        rank = (goes_on, header.separator != " ", not _gives_units(header.cells), fits, words, -first)
+        found.append((rank, heading))
     return max(found, key=lambda each: each[0])[1] if found else None
 
 
