@@ -63,10 +63,12 @@ def _documents(name: str, data: bytes) -> Iterator[tuple[str | None, Document]]:
     for member in unpack(data):
         if member.refusal:
             raise Refused(member.refusal)
-        texts = sheets(member.data, []) if member.is_workbook else {"": member.data}
-        for sheet, text in texts.items():
-            if text.strip() or len(texts) == 1:
-                yield sheet if len(texts) > 1 else None, Document(name, to_utf8(text), None)
+        if not member.is_workbook:
+            yield None, Document(name, to_utf8(member.data), None)
+            return
+        found = sheets(member.data, [])
+        for title, sheet in sorted(found.items(), key=lambda each: each[1].is_hidden):
+            yield title if len(found) > 1 else None, Document(name, to_utf8(sheet.text), None)
         return
 
 

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 from pvlib import irradiance, location
 
 import solarlake
@@ -109,3 +110,16 @@ def test_a_plain_table_needs_no_layout(tmp_path):
 def test_real_loggers_get_their_known_settings(samples, tmp_path, file, place, expected):
     found = solarlake.layout(samples / file, "a", latitude=place[0], longitude=place[1], home=tmp_path).settings
     assert (found["clock"], found["label"], found["unit"]) == expected
+
+
+def test_a_workbook_gives_its_sheet_its_two_time_columns_and_its_headers_unit(tmp_path):
+    rows = hours().head(24 * 20)
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet("Notas").write(0, 0, "Sin garantía")
+        sheet = book.add_worksheet("Datos")
+        sheet.write_row(2, 0, ["Fecha", "Hora", "GHI [Wh/m²]", "DNI [Wh/m²]"])
+        for n, row in enumerate(rows.itertuples(), 3):
+            sheet.write_row(n, 0, [f"{row.Index:%Y-%m-%d}", f"{row.Index:%H}:00", row.ghi, row.dni])
+    found = solarlake.layout(tmp_path / "a.xlsx", "a", home=tmp_path, **MADRID)
+    assert [found.settings[key] for key in ("sheet", "time", "unit")] == ["Datos", ["Fecha", "Hora"], "Wh/m²"]
+    assert (list(found.settings["columns"]), found.problems) == (["ghi", "dni"], [])
