@@ -48,7 +48,7 @@ def work_out(light: Light, clock: str | None, label: str | None) -> Timing:
     days = np.unique((record.start_s + record.end_s) / 2 // sun.DAY_S)
     clocks = [clock] if clock else _clocks(zones, days[0])
     labels = [label] if label else ["end"] if step <= _SAME else ["end", "start", "middle"][: 2 + (step >= 30)]
-    both = np.concatenate([clear.day, days])
+    both = np.concatenate([clear.day.astype(float), days])
     ahead = {each: _minutes_ahead(each, both, record.longitude) for each in clocks}
     late = {(c, each): ahead[c] + _SHARE_BEFORE_STAMP[each] * step for c in clocks for each in labels}
     count = len(clear.day)

@@ -68,7 +68,7 @@ def _documents(name: str, data: bytes) -> Iterator[tuple[str | None, Document]]:
             return
         found = sheets(member.data, [])
         for title, sheet in sorted(found.items(), key=lambda each: each[1].is_hidden):
-            yield title if len(found) > 1 else None, Document(name, to_utf8(sheet.text), None)
+            yield title if len(found) > 1 else None, Document(name, to_utf8(sheet.text_from_column_a()), None)
         return
 
 

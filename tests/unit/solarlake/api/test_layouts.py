@@ -117,9 +117,9 @@ def test_a_workbook_gives_its_sheet_its_two_time_columns_and_its_headers_unit(tm
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         book.add_worksheet("Notas").write(0, 0, "Sin garantía")
         sheet = book.add_worksheet("Datos")
-        sheet.write_row(2, 0, ["Fecha", "Hora", "GHI [Wh/m²]", "DNI [Wh/m²]"])
+        sheet.write_row(2, 1, ["Fecha", "Hora", "GHI [Wh/m²]", "DNI [Wh/m²]"])
         for n, row in enumerate(rows.itertuples(), 3):
-            sheet.write_row(n, 0, [f"{row.Index:%Y-%m-%d}", f"{row.Index:%H}:00", row.ghi, row.dni])
+            sheet.write_row(n, 1, [f"{row.Index:%Y-%m-%d}", f"{row.Index:%H}:00", row.ghi, row.dni])
     found = solarlake.layout(tmp_path / "a.xlsx", "a", home=tmp_path, **MADRID)
     assert [found.settings[key] for key in ("sheet", "time", "unit")] == ["Datos", ["Fecha", "Hora"], "Wh/m²"]
     assert (list(found.settings["columns"]), found.problems) == (["ghi", "dni"], [])
