@@ -39,6 +39,8 @@ PLACES = pl.Schema(
         "period_start": pl.Date(),
         "period_end": pl.Date(),
         "under_cover": pl.Boolean(),
+        "continues": pl.String(),
+        "auto_correct": pl.Boolean(),
     }
 )
 

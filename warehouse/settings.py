@@ -12,7 +12,7 @@ from zoneinfo import available_timezones
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from solarlake.warehouse.errors import SolarlakeError
-from solarlake.warehouse.providers import FETCHABLE, SOURCES
+from solarlake.warehouse.providers import FETCHABLE, GROUND, SOURCES
 from solarlake.warehouse.solar.units import unit
 from solarlake.warehouse.solar.weather_units import WeatherVariable
 
@@ -71,6 +71,8 @@ class Station(Section):
     altitude_m: float | None = None
     under_cover: bool | None = None
     sensor: Literal["A", "B", "C", "silicon"] | None = None  # the pyranometer's class in ISO 9060
+    continues: Text | None = None  # the id of the station that this one replaced
+    auto_correct: bool | None = None  # false: only a [[correct]] changes its values
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:
@@ -128,21 +130,52 @@ class Gate(Section):
     max_annual_dni_kwh_m2: Annotated[float, Field(gt=0)] = 6500.0
 
 
-class Exclusion(Section):
-    """Days of a station, both ends included, whose values are flagged `excluded`."""
+class Period(Section):
+    """Days of a station, both ends included. An end that is left out is no limit."""
 
     station: Text
     start: date | None = None
     end: date | None = None
-    variables: list[Variable] = list(get_args(Variable))
     source: Source | None = None  # else every ground source
-    reason: str | None = None
 
     @model_validator(mode="after")
     def _forwards(self) -> Self:
         if self.start and self.end and self.start > self.end:
             raise ValueError("start is after end")
         return self
+
+
+class Exclusion(Period):
+    """A period whose values are flagged `excluded`."""
+
+    variables: list[Variable] = list(get_args(Variable))
+    reason: str | None = None
+
+
+class Correction(Period):
+    """A period whose values are scaled in the site's series, or whose clock is put right as it is read."""
+
+    reason: Text
+    product: str | None = None  # else every one
+    variables: list[Literal["ghi", "dhi", "dni"]] = ["ghi"]  # those that are scaled; a clock serves them all
+    factor: Annotated[float, Field(ge=0.2, le=5)] | None = None
+    end_factor: Annotated[float, Field(ge=0.2, le=5)] | None = None  # for a drift: the factor on the last day
+    #: How far the stamps are ahead of the true time, as in the table `findings`. They are moved back by that much.
+    shift_minutes: Annotated[float, Field(ge=-840, le=840)] | None = None
+
+    @model_validator(mode="after")
+    def _one_remedy(self) -> Self:
+        if (self.factor is None) == (self.shift_minutes is None):
+            raise ValueError("give either factor or shift_minutes")
+        if self.end_factor and not (self.factor and self.start and self.end):
+            raise ValueError("end_factor needs factor, start and end")
+        if self.factor and self.source and self.source not in GROUND:
+            raise ValueError("only a ground source can be scaled")
+        return self
+
+    def concerns(self, station_id: str, source: str, product: str) -> bool:
+        sources = [self.source] if self.source else GROUND
+        return self.station == station_id and source in sources and self.product in (None, product)
 
 
 class Fetch(Section):
@@ -165,6 +198,7 @@ class Settings(Section):
     station: list[Station] = []
     layout: list[Layout] = []
     exclude: list[Exclusion] = []
+    correct: list[Correction] = []
     fetch: list[Fetch] = []
     gate: Gate = Gate()
     stale_after_days: dict[Source, Annotated[int, Field(ge=1)]] = {}

@@ -196,17 +196,23 @@ def standing_problems(store: Store) -> tuple[Batch, ...]:
 
 def warnings(store: Store) -> tuple[str, ...]:
     """Sentences that every run, and `status`, print after "warning: ". They do not change the exit status."""
-    return _exclusions_without_station(store)
+    return _settings_without_station(store)
 
 
-def _exclusions_without_station(store: Store) -> tuple[str, ...]:
+def _settings_without_station(store: Store) -> tuple[str, ...]:
     if "stations" not in store.manifest.tables:
         return ()
-    unknown = {each.station for each in store.settings.exclude} - store.table("stations").owner_keys.keys()
+    settings, stations = store.settings, store.read("stations")
+    named = {
+        "An [[exclude]] in solarlake.toml": {each.station for each in settings.exclude},
+        "A [[correct]] in solarlake.toml": {each.station for each in settings.correct},
+        "A station's `continues`": set(stations.get_column("continues", default=pl.Series()).drop_nulls()),
+    }
     return tuple(
-        f"An [[exclude]] in solarlake.toml names {station!r}, which is no station yet, so it excludes nothing. "
+        f"{what} names {station!r}, which is no station yet, so it does nothing. "
         "It will apply once that station is there. If the id is mistyped, mend it."
-        for station in sorted(unknown)
+        for what, ids in named.items()
+        for station in sorted(ids - set(stations["station_id"]))
     )
 
 

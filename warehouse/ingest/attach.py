@@ -64,7 +64,7 @@ def _new_sites(stations: pl.DataFrame, spots: pl.DataFrame, within_km: float) ->
             chosen.append(station_id)
             covered.update(other for other, _ in reach[latitude, longitude])
     return unattached.filter(pl.col("station_id").is_in(chosen)).with_columns(
-        name="station_id", network=pl.lit("satellite"), under_cover=False
+        name="station_id", network=pl.lit("satellite"), under_cover=False, auto_correct=True
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from solarlake.warehouse.arrays import Floats, Integers, ranges, runs_of, spans
+from solarlake.warehouse.ingest.clock_shifts import with_clocks_mended
 from solarlake.warehouse.ingest.reading import scan_raw
 from solarlake.warehouse.ingest.rows import numbers
 from solarlake.warehouse.series import DEVIATIONS, VARIABLES
@@ -80,9 +81,13 @@ def load(store: Store, some: Slice) -> pl.DataFrame:
     raw = scan_raw(store, wanted)
     if some.days:
         raw = raw.filter(pl.col("start").is_between(some.days[0] - _MARGIN, some.days[1] + _MARGIN))
-    return _with_utc_and_date(
-        _at_placements(raw.select(*keys, "start", "end", *measures).collect().rechunk(), keys, wanted), some
+    rows = _with_date(
+        _on_utc(_at_placements(raw.select(*keys, "start", "end", *measures).collect().rechunk(), keys, wanted), some),
+        some,
     )
+    if not some.is_interval:
+        return rows
+    return with_clocks_mended(rows, some.placements, store.settings.correct, lambda moved: _with_date(moved, some))
 
 
 def _slice_boundaries(dense: pl.DataFrame) -> list[datetime]:
@@ -118,11 +123,8 @@ def _at_placements(rows: pl.DataFrame, keys: list[str], placements: pl.DataFrame
     return rows.with_columns(placement=np.repeat(runs["placement"].to_numpy(), length))
 
 
-def _with_utc_and_date(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
-    """Put solar clocks on UTC, and add `date`: the mean solar day of each row's middle.
-
-    A provider's own day thus keeps its date. A month or a year takes the date of its first day.
-    """
+def _on_utc(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
+    """Put solar clocks on UTC."""
     placement = rows["placement"].to_numpy()
     longitude, solar = (some.placements[name].to_numpy() for name in ("longitude", "solar_clock"))
     start, end = (numbers(rows[name]) for name in ("start", "end"))
@@ -132,6 +134,16 @@ def _with_utc_and_date(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
             for each in (start, end)
         )
         rows = rows.with_columns(start=start.view("datetime64[us]"), end=end.view("datetime64[us]"))
+    return rows
+
+
+def _with_date(rows: pl.DataFrame, some: Slice) -> pl.DataFrame:
+    """Add `date`: the mean solar day of each row's middle.
+
+    A provider's own day thus keeps its date. A month or a year takes the date of its first day.
+    """
+    placement, start, end = (numbers(rows[name]) for name in ("placement", "start", "end"))
+    longitude = some.placements["longitude"].to_numpy()
     ahead_us = (longitude.clip(-179.9, 179.9) * _MS_PER_DEGREE).astype(np.int64) * 1000
     runs, length = runs_of(placement)
     middle = ((start + end) >> 1) + np.repeat(ahead_us[placement[runs]], length)

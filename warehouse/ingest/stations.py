@@ -22,6 +22,8 @@ STATIONS = declare(
     period_start (DATE, null): When the station began, as its list says.
     period_end (DATE, null): When the station ended, as its list says.
     under_cover (BOOLEAN): True under plastic or net. Such a station is left out of maps and comparisons.
+    continues (VARCHAR, null): The station that this one replaced, whose record comes first in its site's series.
+    auto_correct (BOOLEAN): False if faults that solarlake finds are not to be corrected in its site's series.
     """,
 )
 HORIZONS = declare(
@@ -101,6 +103,7 @@ def _merge(places: pl.DataFrame, named: pl.DataFrame, settings: Settings) -> pl.
                 pl.col("station_id").str.extract("^(.*?):").replace_strict(_NETWORKS, default="other")
             ),
             pl.col("under_cover").fill_null(False),
+            pl.col("auto_correct").fill_null(True),
         )
         .sort("station_id")
     )
@@ -110,6 +113,14 @@ def series_with_position(store: Store) -> pl.DataFrame:
     """The placements that have a position. `staged` names each; `key` changes whenever its rows would."""
     placements = store.read("_placements").drop_nulls("latitude")
     readings = store.table("_raw").owner_keys
-    key = pl.concat_str(pl.col("file").replace_strict(readings, default=""), "latitude", "longitude", separator=" ")
+    shifts = [each for each in store.settings.correct if each.shift_minutes]
+    clocks = {each.station: key_of([other for other in shifts if other.station == each.station]) for each in shifts}
+    key = pl.concat_str(
+        pl.col("file").replace_strict(readings, default=""),
+        "latitude",
+        "longitude",
+        pl.col("station_id").replace_strict(clocks, default=""),
+        separator=" ",
+    )
     staged = pl.concat_str("series", "station_id", separator=" ")
     return placements.with_columns(staged=staged, key=key)

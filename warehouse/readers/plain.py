@@ -64,12 +64,26 @@ def read_stations(document: Document) -> Reading | None:
     if "altitude_m" in table:
         columns["altitude_m"] = table.numbers("altitude_m")
     columns |= {name: table.dates(name) for name in ("period_start", "period_end") if name in table}
+    if "continues" in table:
+        columns["continues"] = table.text("continues")
+    if "auto_correct" in table:
+        columns["auto_correct"] = _yes_or_no(table.text("auto_correct"))
     places = rows_with_position(table, pl.DataFrame(columns))
     twice = places.unique(["station_id", "latitude", "longitude"]).filter(pl.col("station_id").is_duplicated())
     if twice.height:
         raise Refused(f"it gives two positions for station {twice['station_id'].min()!r}. Keep one.")
     note_ignored(document, table, [table.position(n) for n in (*columns, "station") if n in table])
     return Reading("plain-stations", places=places, authority=USER_TABLE)
+
+
+def _yes_or_no(cells: pl.Series) -> pl.Series:
+    words = dict.fromkeys(("true", "yes", "1", "sí", "si", "verdadero"), True) | dict.fromkeys(
+        ("false", "no", "0", "falso"), False
+    )
+    answers = cells.str.to_lowercase().replace_strict(words, default=None, return_dtype=pl.Boolean)
+    if len(odd := cells.filter(answers.is_null()).drop_nulls()):
+        raise Refused(f"column {cells.name!r} holds {odd[0]!r}. Write true or false, or leave the cell empty.")
+    return answers
 
 
 def read_counts(document: Document) -> Reading | None:
