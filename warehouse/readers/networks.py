@@ -10,8 +10,10 @@ from solarlake.warehouse.parsing import clocks
 from solarlake.warehouse.parsing.document import Document, having
 from solarlake.warehouse.parsing.stamps import from_parts, parse_times
 from solarlake.warehouse.parsing.table import Table
+from solarlake.warehouse.readers.layout_units import Heading, weather_values
 from solarlake.warehouse.readers.stated_series import Stated, at_own_station, fields_with_units, read_rows
 from solarlake.warehouse.series import Point, Reading, Series
+from solarlake.warehouse.solar.weather_units import WEATHER
 
 _MIDC_CLOCKS = {"ast": "UTC-4", "est": "UTC-5", "cst": "UTC-6", "mst": "UTC-7", "pst": "UTC-8", "hst": "UTC-10"}
 _MIDC_WORDS = {"ghi": "global", "dhi": "diffuse", "dni": "direct"}
@@ -102,7 +104,9 @@ def read_midc(document: Document) -> Reading | None:
     found = clocks.intervals(stamps.to_frame("stamp"), _MIDC_CLOCKS[zone], "end")
     chosen = {name: c if isinstance(c, str) else c - 1 for name, c in document.layout.columns.items()}
     columns = chosen or _midc_columns(document, table)
-    frame = table.rows(found.frame.with_columns(**{v: table.measurements(c) for v, c in columns.items()}), start="time")
+    values = {variable: table.measurements(column) for variable, column in columns.items()}
+    values |= {name: weather_values(each, name, Heading(each.name)) for name, each in values.items() if name in WEATHER}
+    frame = table.rows(found.frame.with_columns(**values), start="time")
     return Reading("midc", [Series(frame, "station", found.step, station_id=document.layout.station)])
 
 
