@@ -48,6 +48,7 @@ class Stretch:
     last: float
     opening: float
     closing: float
+    error: float = 0.0  # the standard error of its mean level
 
     @property
     def years(self) -> float:
@@ -58,8 +59,22 @@ class Stretch:
         return self.closing - self.opening
 
 
+@dataclass(frozen=True)
+class Fit:
+    """A record's stretches, in order of time. For each bin, `cycle + level` is the fitted log gain."""
+
+    stretches: list[Stretch]
+    cycle: Floats
+    level: Floats
+
+
 def stretches(gain: Gain) -> list[Stretch]:
-    """Cut the record into stretches, in order of time.
+    """Return the stretches of `fit`."""
+    return fit(gain).stretches
+
+
+def fit(gain: Gain) -> Fit:
+    """Cut the record into stretches, beside a yearly cycle.
 
         value = a + b t + two harmonics of the year
 
@@ -83,7 +98,13 @@ def stretches(gain: Gain) -> list[Stretch]:
         normal[:4, :4] += cycle_prior
         fitted = np.linalg.solve(normal, design.T @ (weight * value))
         cycle, level = waves @ fitted[:4], lines @ fitted[4:]
-    return [Stretch(gain.first[a], gain.last[b - 1], level[a], level[b - 1]) for a, b in pairwise(cuts)]
+    means = np.array([np.average(lines[mask], axis=0, weights=weight[mask]) for mask in inside])
+    errors = np.sqrt(np.sum(means @ np.linalg.inv(normal)[4:, 4:] * means, axis=1))
+    parts = [
+        Stretch(gain.first[a], gain.last[b - 1], level[a], level[b - 1], error)
+        for (a, b), error in zip(pairwise(cuts), errors, strict=True)
+    ]
+    return Fit(parts, cycle, level)
 
 
 def _first_cycle(gain: Gain, waves: Floats, cycle_prior: Floats) -> Floats:
