@@ -1,5 +1,6 @@
 """Every table of the warehouse. A new `.sql` file joins by itself; a new Python table is one line here."""
 
+from solarlake.quality.findings import level_tables
 from solarlake.quality.findings.table import findings
 from solarlake.quality.suites.results import EXPECTATIONS
 from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
@@ -30,6 +31,7 @@ _PYTHON_TABLES = (
     maps.map_grid,
     tilted.best_tilt,
     tilted.plane_scores,
+    *level_tables.TABLES,
     findings,
 )
 _SQL_TABLES, VIEWS = load_sql_tables()

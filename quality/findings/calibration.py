@@ -10,7 +10,8 @@ import numpy as np
 from solarlake.quality.findings import gain
 from solarlake.quality.findings.finding import Finding, day
 from solarlake.quality.findings.gain import Axis
-from solarlake.quality.findings.segments import YEAR, Gain, Stretch, stretches
+from solarlake.quality.findings.levels import Bins, Chain, Level, LevelKind, Verdict
+from solarlake.quality.findings.segments import YEAR, Gain, Stretch, fit, stretches
 from solarlake.warehouse.arrays import Floats
 
 #: The smallest change reported, as a log ratio. Clear days alone are a weaker witness than a reference.
@@ -171,3 +172,39 @@ def _finding(change: _Change, reference: str, whom: str) -> Finding:
         "soiling": f"Against {whom}, global sank by {abs(size):.1f} % over {years * YEAR:.0f} days, as under dirt.",
     }[change.kind]
     return Finding("ghi", change.kind, first, last, round(size, 1), evidence, reference)
+
+
+def chain(*scales: Records) -> Chain:
+    """The record as a chain of levels, of which the first is taken for sound."""
+    records = scales[0]
+    axis = records.axis
+    first, last = axis.first[0], axis.last[-1]
+    options = [("satellite", name, row) for name, row in records.satellites.items()]
+    if len(records.neighbours) >= 2:
+        options.insert(0, ("neighbours", "its neighbours", gain.consensus(np.array(list(records.neighbours.values())))))
+    gains = [(reference, whom, gain.against(axis, records.own, row)) for reference, whom, row in options]
+    if axis.is_daily:
+        gains.append(("clear days", "its own clearest days", gain.envelope(axis, records.own)))
+    for reference, whom, ratio in gains:
+        if ratio is None:
+            continue
+        fitted = fit(ratio)
+        parts, levels = fitted.stretches, []
+        sound = parts[0].opening
+        edges = [first, *(part.first for part in parts[1:]), last + 1]
+        for part, begin, end in zip(parts, edges, edges[1:], strict=False):
+            opening, closing = part.opening - sound, part.closing - sound
+            if max(abs(opening), abs(closing)) < _SMALLEST[reference]:
+                levels.append(Level(begin, end - 1, reference, f"Against {whom}, it reads as it did at first."))
+                continue
+            kind: LevelKind = "step" if not part.change else "drift" if part.years >= 2 else "soiling"
+            size = round(100 * math.expm1(part.change or opening), 1)
+            evidence = f"Against {whom}, global changed by {size:.1f} %."
+            verdict: Verdict = "doubtful" if reference == "satellite" else "off"
+            doubt = abs(opening + closing) / 4 if verdict == "doubtful" else part.error
+            levels.append(Level(begin, end - 1, reference, evidence, verdict, opening, closing, doubt, kind, size))
+        value = ratio.value - sound
+        return Chain(
+            "ghi", levels, whom, Bins(ratio.first, ratio.last, value, value - fitted.cycle, fitted.level - sound)
+        )
+    return Chain("ghi", [Level(first, last, "none", "There is nothing to compare it with.")])
