@@ -1,6 +1,7 @@
 """Every table of the warehouse. A new `.sql` file joins by itself; a new Python table is one line here."""
 
 from solarlake.quality.findings import level_tables
+from solarlake.quality.findings.seasonal_table import seasonal_losses
 from solarlake.quality.findings.table import findings
 from solarlake.quality.suites.results import EXPECTATIONS
 from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
@@ -32,6 +33,7 @@ _PYTHON_TABLES = (
     tilted.best_tilt,
     tilted.plane_scores,
     *level_tables.TABLES,
+    seasonal_losses,
     findings,
 )
 _SQL_TABLES, VIEWS = load_sql_tables()
