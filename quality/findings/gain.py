@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solarlake.quality.findings.segments import Gain
+from solarlake.quality.findings.segments import YEAR, Gain
 from solarlake.warehouse.arrays import Floats
 
 # The settings are our own. Standard deviations are of a logarithm, so 0.01 is 1 %.
@@ -18,13 +18,16 @@ from solarlake.warehouse.arrays import Floats
 # Against a reference.
 _FEWEST_DAYS, _FEWEST_MONTHS = 200, 18
 _MEDIAN_DAYS, _MEDIAN_MONTHS = 31, 7  # the running median that scatter is measured from
-_CLEARNESS_CLASSES = 6
+_SMOOTH_DAYS = 6  # the standard deviation of the weighted running mean that then takes its place
+_CLEAR_QUANTILE = 0.9
+_CLEARNESS_CLASSES = 10
+_STUDENT_DEGREES = 4
 _SD_PER_MAD = 1.48  # a normal law's standard deviation over its median absolute deviation
 _LEAST_SD = 0.01  # so that no value gets an unbounded weight
 _OUTLIER_SDS = 3
 _BIN_DAYS = 10
 _BIN_SD, _MONTH_SD = 0.007, 0.01  # the error that averaging does not remove from a bin, and from a month
-_DAILY_CYCLE_SD, _MONTHLY_CYCLE_SD = 0.015, 0.03
+_CYCLE_SD = 0.03
 
 # Against the sensor's own clear days.
 _ENVELOPE_DAYS = 30
@@ -77,30 +80,66 @@ def consensus(references: Floats) -> Floats:
 def against(axis: Axis, own: Floats, reference: Floats) -> Gain | None:
     """Return the gain ln(own / reference), weighted by one over its variance.
 
-    Daily values have their outliers clipped, and are averaged in bins of ten days. Returns None if the two records
+    Daily values are averaged in bins of ten days, in which clear days count most. Returns None if the two records
     share fewer than 200 days, or 18 monthly values.
     """
     shared = np.flatnonzero((own > 0) & (reference > 0))
     if len(shared) < (_FEWEST_DAYS if axis.is_daily else _FEWEST_MONTHS):
         return None
-    value, clearness = np.log(own[shared] / reference[shared]), np.sqrt(own[shared] * reference[shared])
-    first, last = axis.first[shared], axis.last[shared]
-
-    # Two places agree closely on clear days and loosely under cloud. Learn by how much, from this pair.
-    around = _running_median(value, _MEDIAN_DAYS if axis.is_daily else _MEDIAN_MONTHS)
-    residual = value - around
-    classes = np.array_split(np.argsort(clearness, kind="stable"), _CLEARNESS_CLASSES if axis.is_daily else 1)
-    scatter = [max(_SD_PER_MAD * float(np.median(np.abs(residual[each]))), _LEAST_SD) for each in classes]
-    sd = np.interp(clearness, [np.median(clearness[each]) for each in classes], scatter)
+    value, first, last = np.log(own[shared] / reference[shared]), axis.first[shared], axis.last[shared]
     if not axis.is_daily:
-        return Gain(first, last, value, 1 / (sd**2 + _MONTH_SD**2), cycle_sd=_MONTHLY_CYCLE_SD)
+        sd = float(_scatter(value - _running_median(value, _MEDIAN_MONTHS)))
+        return Gain(first, last, value, np.full(len(value), 1 / (sd**2 + _MONTH_SD**2)), cycle_sd=_CYCLE_SD)
 
-    weight, value = 1 / sd**2, around + np.clip(residual, -_OUTLIER_SDS * sd, _OUTLIER_SDS * sd)
+    value, weight = _allow_for_cloud(value, reference[shared] / _clear_days(first, reference[shared]))
     begins = np.flatnonzero(np.diff(first // _BIN_DAYS, prepend=-np.inf))
     total = np.add.reduceat(weight, begins)
     ends = np.append(begins[1:], len(first)) - 1
     mean = np.add.reduceat(weight * value, begins) / total
-    return Gain(first[begins], last[ends], mean, 1 / (1 / total + _BIN_SD**2), cycle_sd=_DAILY_CYCLE_SD)
+    return Gain(first[begins], last[ends], mean, 1 / (1 / total + _BIN_SD**2), cycle_sd=_CYCLE_SD)
+
+
+def _clear_days(days: Floats, clearness: Floats) -> Floats:
+    """Return, for each day, the clearness of a clear day in its season: a high quantile over three months."""
+    month = (days % YEAR * 12 / YEAR).astype(int)
+    months = np.unique(month)
+    seasons = (np.isin(np.arange(12), (each + np.arange(-1, 2)) % 12) for each in months)
+    clear = [np.quantile(clearness[season[month]], _CLEAR_QUANTILE) for season in seasons]
+    return np.asarray(np.interp(days, (months + 0.5) * YEAR / 12, clear, period=YEAR))
+
+
+def _allow_for_cloud(value: Floats, clearness: Floats) -> tuple[Floats, Floats]:
+    """Return daily log ratios without the bias that cloud gives them, and their weights.
+
+    Two records agree closely on clear days. Under cloud they agree loosely, and a satellite often sees too much of
+    it, so that a cloudy season would pass for a change of gain. Both are learnt from this pair, in classes of
+    `clearness`. That is the reference's alone, so that a fault in the station moves no day to another class.
+    Outliers are clipped, and weighted down as in Student's law.
+    """
+    from scipy.ndimage import gaussian_filter1d
+
+    classes = np.argsort(clearness, kind="stable")[len(value) % _CLEARNESS_CLASSES :].reshape(_CLEARNESS_CLASSES, -1)
+    place = np.interp(clearness, clearness[classes[:, classes.shape[1] // 2]], np.arange(_CLEARNESS_CLASSES))
+    below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
+
+    def by_day(of_classes: Floats) -> Floats:
+        return np.asarray(of_classes[below] + (place - below) * (of_classes[above] - of_classes[below]))
+
+    def weigh(residual: Floats) -> tuple[Floats, Floats]:
+        sd = by_day(_scatter(residual[classes]))
+        return sd, (_STUDENT_DEGREES + 1) / (_STUDENT_DEGREES * sd**2 + residual**2)
+
+    sd, weight = weigh(value - _running_median(value, _MEDIAN_DAYS))
+    for _ in range(2):
+        around = gaussian_filter1d(weight * value, _SMOOTH_DAYS) / gaussian_filter1d(weight, _SMOOTH_DAYS)
+        value = value - by_day(np.median((value - around)[classes], axis=1))
+        sd, weight = weigh(value - around)
+    return around + np.clip(value - around, -_OUTLIER_SDS * sd, _OUTLIER_SDS * sd), weight
+
+
+def _scatter(residuals: Floats) -> Floats:
+    """The standard deviation about 0 along the last axis, unmoved by outliers."""
+    return np.asarray(np.maximum(_SD_PER_MAD * np.median(np.abs(residuals), axis=-1), _LEAST_SD))
 
 
 def _running_median(values: Floats, width: int) -> Floats:
