@@ -53,7 +53,8 @@ def with_factors(inputs: Inputs, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
         dataset: dict[str, Any] = {"station_id": station, "source": source, "product": product}
         corrections = [each for each in inputs.settings.correct if each.concerns(**dataset)]
         faults = Faults(levels.filter(**dataset), losses.filter(**dataset), corrections, auto_correct[station])
-        day, columns = own["date"].to_physical().to_numpy(), {}
+        day = own["date"].to_physical().to_numpy()
+        columns: dict[str, Any] = {}
         for name in COMPONENTS:
             found = faults.factors(name, day)
             columns |= {

@@ -9,7 +9,7 @@ from solarlake.warehouse.parsing.text import fold
 from solarlake.warehouse.readers.layout_columns import ARRAY_ROW, named_columns, value_columns
 from solarlake.warehouse.readers.layout_series import read_by_layout
 from solarlake.warehouse.readers.layout_units import Heading, is_row_of_units
-from solarlake.warehouse.readers.refusals import template
+from solarlake.warehouse.readers.refusals import layout_advice
 from solarlake.warehouse.series import Reading
 from solarlake.warehouse.solar.units import parse_unit
 
@@ -58,14 +58,14 @@ def _toa5_without_layout(document: Document, names: list[str], units: list[str],
     """Return the refusal of a TOA5 table that no layout describes, which says what the table has to offer."""
     columns = list(zip(names, units, kinds, strict=False))
     means = {name: stated for name, stated, kind in columns if kind.lower() in _USABLE_PROCESSING}
-    if usable := [name for name, stated in means.items() if parse_unit(stated)]:
-        return Refused(f"a TOA5 file states neither its place nor its clock. {template(document, names[:1], usable)}")
+    if any(parse_unit(stated) for stated in means.values()):
+        return Refused(f"a TOA5 file states neither its place nor its clock. {layout_advice(document)}")
     if signals := [name for name in means if _SOLAR_NAME.search(name) and not _OTHER_NAME.search(name)]:
         listed = ", ".join(f"{name} is in {means[name] or 'no stated unit'}" for name in signals)
         return Refused(
             f"its radiation is a raw signal, or in no known unit of irradiance: {listed}. Its [[layout]] needs "
             'unit = "W/m2" and a factor, the W/m2 for one unit of the signal, from the sensor\'s calibration. '
-            f"{template(document, names[:1], signals)}"
+            f"{layout_advice(document)}"
         )
     extremes = [name for name, stated, kind in columns if parse_unit(stated) and kind[:2].lower() != "tm"]
     only = f" {', '.join(extremes)} hold extremes (Max or Min), not means." if extremes else ""

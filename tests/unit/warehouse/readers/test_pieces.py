@@ -90,7 +90,9 @@ def test_a_file_whose_pieces_would_mislead_is_read_whole(data, layout):
 def test_no_place_of_the_seam_changes_the_values(times, clock):
     for count in range(40, 100, 2):
         data, layout = logger(times[:count], "%Y-%m-%d %H:%M").encode(), COLUMNS | {"clock": clock}
-        (_, in_pieces, _), (_, whole, _) = (read(data, layout, size)[0] for size in (len(data) // 2, len(data)))
+        outcomes = (read(data, layout, size)[0] for size in (len(data) // 2, len(data)))
+        # Too few rows to show a new step overlap under the old one, and are refused.
+        in_pieces, whole = (each if isinstance(each, str) else each[1] for each in outcomes)
         assert in_pieces == whole
 
 
