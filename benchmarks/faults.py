@@ -20,6 +20,7 @@ from solarlake.quality.findings.gain import Axis
 from weather import Region, intervals
 
 YEAR, FIRST_DAY, YEARS, TRIALS = 365, 14610, 8, 100
+WINDOW_DAYS, SOILING_DAYS = 45, 120
 REFERENCES = ("3 neighbours", "satellite", "clear days")
 
 
@@ -31,8 +32,8 @@ def with_fault(kind, size, rng):
         gain = 1 + size * np.clip(days - start, 0, 5 * YEAR) / YEAR
         return (np.where(days > start + 5 * YEAR, 1, gain) if rng.random() < 0.5 else gain), start
     start = rng.integers(YEAR // 2, (YEARS - 1) * YEAR)
-    if kind == "soiling":
-        return 1 + size * (days - start) / 120 * ((days >= start) & (days < start + 120)), start
+    if kind.startswith("soiling"):
+        return 1 + size * (days - start) / SOILING_DAYS * ((days >= start) & (days < start + SOILING_DAYS)), start
     return 1 + size * ((days >= start) & (days < start + (183 if kind == "step, 6 months" else 10**6))), start
 
 
@@ -45,15 +46,35 @@ def find(region, reference, gain=1.0, neighbours_gain=1.0):
     return calibration.find(calibration.Records(Axis(region.days, region.days), region.station() * gain, **known))
 
 
-def is_hit(finding, kind, size, start):
-    begun = day(FIRST_DAY + start)
-    if finding.kind != kind.split(",")[0] or finding.size_pct * size <= 0:
-        return False
-    if finding.kind == "step":
-        return abs((finding.start_date - begun).days) <= 45
-    return (
-        finding.start_date <= begun + timedelta(days=5 * YEAR if kind == "drift" else 120) and finding.end_date >= begun
-    )
+def is_near(one, other):
+    return abs(one - other) <= timedelta(days=WINDOW_DAYS)
+
+
+def is_found(findings, kind, size, first, last):
+    """Whether the findings, each a kind, two dates and a size, show a fault.
+
+    A step does not say which side of it is sound. It is found if a finding of its sign begins at it, or one of the
+    other sign ends there. A drift must be called one. Soiling may be any loss that ends when the sensor is cleaned.
+    """
+    for its_kind, start, end, size_pct in findings:
+        same_sign = size_pct * size > 0
+        if {
+            "step": is_near(start if same_sign else end, first),
+            "drift": its_kind == "drift" and same_sign and start <= last and end >= first,
+            "soiling": same_sign and is_near(end, last) and start >= first - timedelta(days=SOILING_DAYS),
+        }[kind]:
+            return True
+    return False
+
+
+def is_hit(findings, case, size, start):
+    """Whether a case of `with_fault` is found. Only a lasting step may be told from either side."""
+    kind = case.split(",")[0]
+    if case in ("step, 6 months", "soiling, called so"):
+        findings = [each for each in findings if each.kind == kind and each.size_pct * size > 0]
+    rows = [(each.kind, each.start_date, each.end_date, each.size_pct) for each in findings]
+    days = 5 * YEAR if kind == "drift" else SOILING_DAYS
+    return is_found(rows, kind, size, day(FIRST_DAY + start), day(FIRST_DAY + start + days))
 
 
 def daily_faults(rng):
@@ -61,16 +82,17 @@ def daily_faults(rng):
         ("step, lasting", size) for size in (0.05, 0.10)
     ]
     cases += [("drift", 0.02), ("drift", 0.03), ("soiling", 0.10), ("soiling", 0.20)]
+    cases += [("soiling, called so", size) for size in (0.10, 0.20)]
     print("| Fault | Size |", " | ".join(REFERENCES), "|\n|---|---|---|---|---|")
     for kind, size in cases:
         recalls = []
         for reference in REFERENCES:
             hits = 0
             for trial in range(TRIALS):
-                signed = size if trial % 4 == 0 and kind != "soiling" else -size
+                signed = size if trial % 4 == 0 and not kind.startswith("soiling") else -size
                 gain, start = with_fault(kind, signed, rng)
                 found = find(Region(rng, FIRST_DAY, YEARS * YEAR), reference, gain)
-                hits += any(is_hit(each, kind, signed, start) for each in found)
+                hits += is_hit(found, kind, signed, start)
             recalls.append(f"{100 * hits / TRIALS:.0f} %")
         print(f"| {kind} | {100 * size:.0f} %{' a year' * (kind == 'drift')} |", " | ".join(recalls), "|")
 

@@ -12,18 +12,18 @@ import os
 import shutil
 import sys
 import tempfile
-from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 import solarlake
+from faults import SOILING_DAYS, YEAR, is_found
 from solarlake.quality.findings import calibration
 from solarlake.quality.findings.finding import day
 from solarlake.quality.findings.gain import Axis
 
-YEAR, MARGIN_DAYS, WINDOW_DAYS, SOILING_DAYS = 365, 120, 45, 120
+MARGIN_DAYS = 120  # days with data on either side of a step
 #: The detector's settings were chosen on these stations. The others only score it.
 TUNING = ("salta", "la-quiaca", "surfrad-bon", "surfrad-dra", "surfrad-fpk")
 FAULTS = (("step", 0.05), ("step", 0.10), ("drift", 0.025), ("soiling", 0.10), ("soiling", 0.20))
@@ -95,27 +95,6 @@ class Pair:
         }[kind]
         fault = (kind, size, day(start), day(start + days))
         return is_found(self.find(1 + size * gain), *fault) and not is_found(self.untouched, *fault)
-
-
-def is_near(one, other):
-    return abs(one - other) <= timedelta(days=WINDOW_DAYS)
-
-
-def is_found(findings, kind, size, first, last):
-    """Whether the findings, each a kind, two dates and a size, show a fault.
-
-    A step does not say which side of it is sound. It is found if a finding of its sign begins at it, or one of the
-    other sign ends there. A drift must be called one. Soiling may be any loss that ends when the sensor is cleaned.
-    """
-    for its_kind, start, end, size_pct in findings:
-        same_sign = size_pct * size > 0
-        if {
-            "step": is_near(start if same_sign else end, first),
-            "drift": its_kind == "drift" and same_sign and start <= last and end >= first,
-            "soiling": same_sign and is_near(end, last) and start >= first - timedelta(days=SOILING_DAYS),
-        }[kind]:
-            return True
-    return False
 
 
 def print_recall(records, trials, rng):
