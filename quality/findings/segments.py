@@ -15,7 +15,7 @@ from solarlake.warehouse.arrays import Floats, Integers
 YEAR = 365.25
 #: The penalties are our own, in units of χ²: a stretch or a slope is kept only if it lowers the error by as much.
 _STRETCH_PENALTY = 13.0
-_DRIFT_PENALTY, _SOILING_PENALTY = 2.0, 11.0  # for a slope over two years or more, and over less
+_DRIFT_PENALTY, _SOILING_PENALTY = 8.0, 11.0  # for a slope over two years or more, and over less
 _SHORTEST_DAYS, _SHORTEST_BINS = 50, 2  # of a stretch
 _FEWEST_SLOPING_BINS = 5
 _SLOW_DAYS = 60  # slow noise is measured between means over this long
