@@ -141,7 +141,10 @@ def closure_gaps(days: pl.DataFrame) -> Iterator[Finding]:
                 f"On {episode.height} day(s), global is {abs(size):.1f} % {'above' if size > 0 else 'below'} diffuse "
                 f"plus beam. {_VERDICTS[blamed]}"
             )
-            yield Finding(blamed or "ghi", "closure", first, last, round(size, 1), evidence, "components")
+            suspects = () if blamed else tuple(COMPONENTS)
+            yield Finding(
+                blamed or "ghi", "closure", first, last, round(size, 1), evidence, "components", suspects=suspects
+            )
 
 
 def _blamed(days: pl.DataFrame) -> str | None:
@@ -197,4 +200,5 @@ def shadows(slots: pl.DataFrame) -> Iterator[Finding]:
                 round(-loss, 1),
                 evidence,
                 "clear days",
+                suspects=tuple(COMPONENTS),
             )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
 
-Kind = Literal["step", "drift", "soiling", "clock_shift", "shading", "tracker", "closure"]
+Kind = Literal["step", "drift", "soiling", "seasonal_loss", "clock_shift", "shading", "tracker", "closure"]
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,12 @@ class Finding:
     evidence: str
     reference: str
     shift_minutes: float | None = None
+    #: For a step, drift or soiling: its verdict in `sensor_levels`, and its level on its first and last day.
+    verdict: str | None = None
+    levels_pct: tuple[float, float] | None = None
+    #: The days concerned, if not all from first to last; and the variables, if more than the one.
+    spans: tuple[tuple[date, date], ...] = ()
+    suspects: tuple[str, ...] = ()
 
     def overlaps(self, other: "Finding") -> bool:
         return self.start_date <= other.end_date and other.start_date <= self.end_date
@@ -25,3 +31,8 @@ class Finding:
 def day(number: float) -> date:
     """The date of a day counted from 1970."""
     return date(1970, 1, 1) + timedelta(days=int(number))
+
+
+def day_number(when: date) -> int:
+    """The days from 1970 to a date."""
+    return (when - date(1970, 1, 1)).days

@@ -1,16 +1,25 @@
 """What `status` prints."""
 
+from collections import Counter
+
 import polars as pl
 
 from solarlake.api.homes import as_batches, latest_at_path, standing_problems, warnings
 from solarlake.cli.lacking_months import lacking_months_lines
 from solarlake.cli.output import batch_lines, print_table, printable
+from solarlake.quality.findings.visits import findings_by_need
 from solarlake.quality.freshness import stale_sources
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import Store
 
 _LINES = 8
-_VISITS = 10
+#: Each need, the most pressing first, with its title and the most stations shown.
+_NEEDS = {
+    "visit": ("Need a visit (still measuring, and still faulty)", 10),
+    "closed": ("Faulty to the end, but no longer measuring", 3),
+    "ended": ("Faults that have ended", 5),
+}
+_REMEDIES = "SELECT remedy FROM findings WHERE station_id = 'ID' AND NOT settled"
 
 
 def print_status(home: Home) -> None:
@@ -68,28 +77,25 @@ def _print_overlaps(batches: pl.DataFrame, home: Home) -> None:
 
 
 def _print_findings(store: Store) -> None:
-    """A line a station, with its largest fault first. Those still measuring, and still faulty, lead."""
+    """A line a station, under its most pressing need, with its largest fault of that need."""
     size = pl.coalesce(
         pl.format("{} min", pl.col("shift_minutes").round().cast(pl.Int32)),
         pl.format("{} %", pl.col("size_pct").round().cast(pl.Int32)),
     )
-    until = pl.when("ongoing").then(pl.lit("")).otherwise(pl.format(" to {}", "end_date"))
-    what = pl.format("{} {} in {} from {}{}", "kind", size, "variable", "start_date", until)
+    until = pl.when(need="visit").then(pl.lit("")).otherwise(pl.format(" to {}", "end_date"))
+    findings = findings_by_need(store)
+    treatment = pl.format(", {}", "treatment") if "treatment" in findings else pl.lit("")
+    what = pl.format("{} {} in {} from {}{}{}", "kind", size, "variable", "start_date", until, treatment)
+    unsettled = findings.filter(pl.col("need") != "settled")
     stations = (
-        store.read("findings")
-        .join(store.read("stations"), on="station_id")
-        .sort("ongoing", pl.col("size_pct").abs(), descending=True)
+        unsettled.sort(pl.col("need").cast(pl.Enum(list(_NEEDS))), maintain_order=True)
         .group_by("station_id", "name", maintain_order=True)
-        .agg(pl.col("ongoing").any(), pl.col("end_date").max().dt.year(), what=what.first(), more=pl.len() - 1)
-        .sort("end_date", descending=True, maintain_order=True)
+        .agg(pl.col("need").first(), what=what.first(), more=pl.len() - 1)
     )
-    if stations.is_empty():
+    if findings.is_empty():
         print("\nNo faults found in any station's record.")
-    for ongoing, title in (
-        (True, "Need a visit (faulty at the end of their record)"),
-        (False, "Faults that have ended"),
-    ):
-        some, most = stations.filter(ongoing=ongoing), _VISITS if ongoing else _VISITS // 2
+    for need, (title, most) in _NEEDS.items():
+        some = stations.filter(need=need)
         if some.height:
             print(f"\n{title}: {some.height}")
         for row in some.head(most).iter_rows(named=True):
@@ -98,5 +104,20 @@ def _print_findings(store: Store) -> None:
             print(printable(f"  {row['station_id']}{name}: {row['what']}{more}"))
         if some.height > most:
             print(f"  … and {some.height - most} more stations.")
+    _print_blocks(store, findings.height - unsettled.height)
     if stations.height:
         print('\nThe evidence: solarlake sql "SELECT station_id, start_date, evidence FROM findings"')
+        print("The blocks that would settle a station's findings, to paste into solarlake.toml:")
+        print(f'  solarlake sql "{_REMEDIES}"')
+
+
+def _print_blocks(store: Store, settled: int) -> None:
+    """The user's own decisions. An exclusion removes a finding's evidence, so this is all that is left of it."""
+    corrections, exclusions = store.settings.correct, store.settings.exclude
+    if corrections or exclusions:
+        print(
+            f"\nYour blocks: {len(corrections)} [[correct]], {len(exclusions)} [[exclude]]. Findings settled: {settled}"
+        )
+    reasons = Counter((each.station, each.reason or "no reason given") for each in exclusions)
+    for (station, reason), count in list(reasons.items())[: _LINES // 2]:
+        print(printable(f"  {station}: {count} period(s) excluded: {reason}"))

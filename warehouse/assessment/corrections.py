@@ -12,7 +12,7 @@ from solarlake.warehouse.settings import Correction
 
 #: Two levels within this of each other, in per cent, are taken for the same.
 _SAME_LEVEL_PCT = 2.5
-_SEASON_DAYS = 270
+SEASON_DAYS = 270
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Faults:
         factor, doubt = np.where(by_user, of_user, factor), np.where(by_user, 0.0, doubt)
 
         # One factor for a year or more says nothing of a loss that comes only in winter.
-        by_season = self._of_user(variable, day, longest_days=_SEASON_DAYS)[1]
+        by_season = self._of_user(variable, day, longest_days=SEASON_DAYS)[1]
         for each in self.losses.filter(variable=variable).rows(named=True):
             lost = _inside(day, each["start_date"], each["end_date"]) & ~by_season
             if self.auto_correct:
