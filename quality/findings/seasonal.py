@@ -25,7 +25,7 @@ _LEAST_SD = {"satellite": 0.015, "neighbours": 0.015, "clear days": 0.025}
 _SURE_SDS = 4.5
 _ENOUGH_COVER = 0.7
 _SPOILED = 0.04  # a day that loses more is left out
-_HALF_WIDTHS_DAYS = np.arange(50, 135, 5)  # of the loss, which is deepest at the solstice
+_HALF_WIDTHS_DAYS = range(50, 135, 5)  # of the loss, which is deepest at the solstice
 _TROPIC_DEG = 23.5  # nearer the equator the clearest days follow the rains, not the sun's height
 
 
@@ -117,7 +117,9 @@ def _seasons(bins: Gain | None, solstice: float) -> _Seasons | None:
     def means(at: Integers, among: Mask) -> tuple[Floats, Floats]:
         weight = np.bincount(at[among] - lowest, bins.weight[among], count)
         weight = np.where(np.bincount(at[among] - lowest, minlength=count) >= 2, weight, np.nan)
-        return np.bincount(at[among] - lowest, (bins.weight * bins.value)[among], count) / weight, weight**-0.5
+        return np.bincount(at[among] - lowest, (bins.weight * bins.value)[among], count) / weight, np.asarray(
+            weight**-0.5
+        )
 
     level, error = (each[:-1] for each in means(number, from_solstice <= _WINTER_DAYS))
     summers, _ = means(summer_number, from_solstice >= YEAR / 2 - _SUMMER_DAYS)

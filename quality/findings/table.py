@@ -17,6 +17,7 @@ from solarlake.warehouse.settings import Correction
 
 Dataset = tuple[str, str, str]
 _ONGOING_DAYS = 45
+_WINTER_SHARE = 0.8
 
 
 @python_table(
@@ -68,7 +69,7 @@ def findings(inputs: Inputs) -> pl.DataFrame:
             exclusions = [e for e in inputs.settings.exclude if e.station == station and e.source in (None, source)]
             known = Faults(levels.filter(**named), losses.filter(**named), corrections, auto_correct[station])
             remedies = Remedies(dataset, last_day[dataset], known, exclusions)
-            rows += [named | _columns(each, last_day[dataset]) | remedies.columns(each) for each in faults]
+            rows += [named | _columns(each, last_day[dataset]) | remedies.columns(each) for each in _once(faults)]
         if dataset in shapes:
             settled = {"settled": True, "treatment": "corrected by you"}
             mended = _mended_clocks(shapes[dataset], corrections)
@@ -76,6 +77,16 @@ def findings(inputs: Inputs) -> pl.DataFrame:
     # A clock that is still wrong after its correction comes before that correction.
     key = [*DATASET, "start_date", "kind", "variable"]
     return pl.DataFrame(rows, schema=inputs.schema).unique(key, keep="first").sort(key)
+
+
+def _once(faults: list[Finding]) -> Iterator[Finding]:
+    """Without the low stretches that lie in the winters of a seasonal loss, and so are that loss."""
+    for each in faults:
+        winters = [span for other in faults if other.variable == each.variable for span in other.spans]
+        shared = sum(max((min(last, each.end_date) - max(first, each.start_date)).days, 0) for first, last in winters)
+        is_low = each.levels_pct is not None and sum(each.levels_pct) < 0
+        if not (is_low and shared > _WINTER_SHARE * (each.end_date - each.start_date).days):
+            yield each
 
 
 def _columns(finding: Finding, last_day: date) -> dict[str, object]:

@@ -121,3 +121,5 @@ def _print_blocks(store: Store, settled: int) -> None:
     reasons = Counter((each.station, each.reason or "no reason given") for each in exclusions)
     for (station, reason), count in list(reasons.items())[: _LINES // 2]:
         print(printable(f"  {station}: {count} period(s) excluded: {reason}"))
+    if len(reasons) > _LINES // 2:
+        print(f"  … and {len(reasons) - _LINES // 2} more.")

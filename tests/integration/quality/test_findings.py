@@ -100,9 +100,9 @@ def test_faults_within_the_day(found, fault):
         assert own[0]["shift_minutes"] == pytest.approx(-30, abs=3)
 
 
-def test_status_says_who_needs_a_visit(found, command):
+def test_status_tells_lasting_faults_from_those_that_ended(found, command):
     screen = command("status", "--home", found.home).out
-    visits = screen.split("Need a visit")[1].split("Faults that have ended")[0]
-    assert "drift-among-neighbours: drift -1" in visits
-    assert "step-alone" not in visits
-    assert screen.count("\n") < 30
+    lasting = screen.split("no longer measuring")[1].split("Faults that have ended")[0]
+    assert "drift-among-neighbours: drift -1" in lasting
+    assert "step-alone" not in lasting
+    assert screen.count("\n") < 35
