@@ -88,7 +88,7 @@ def against(axis: Axis, own: Floats, reference: Floats) -> Gain | None:
         return None
     value, first, last = np.log(own[shared] / reference[shared]), axis.first[shared], axis.last[shared]
     if not axis.is_daily:
-        sd = float(_scatter(value - _running_median(value, _MEDIAN_MONTHS)))
+        (sd,) = _scatter((value - _running_median(value, _MEDIAN_MONTHS))[None])
         return Gain(first, last, value, np.full(len(value), 1 / (sd**2 + _MONTH_SD**2)), cycle_sd=_CYCLE_SD)
 
     value, weight = _allow_for_cloud(value, reference[shared] / _clear_days(first, reference[shared]))
@@ -101,11 +101,14 @@ def against(axis: Axis, own: Floats, reference: Floats) -> Gain | None:
 
 def _clear_days(days: Floats, clearness: Floats) -> Floats:
     """Return, for each day, the clearness of a clear day in its season: a high quantile over three months."""
-    month = (days % YEAR * 12 / YEAR).astype(int)
-    months = np.unique(month)
-    seasons = (np.isin(np.arange(12), (each + np.arange(-1, 2)) % 12) for each in months)
-    clear = [np.quantile(clearness[season[month]], _CLEAR_QUANTILE) for season in seasons]
-    return np.asarray(np.interp(days, (months + 0.5) * YEAR / 12, clear, period=YEAR))
+    in_months = days * 12 / YEAR
+    month = np.floor(in_months).astype(int) % 12
+    of_month = [clearness[month == each] for each in range(12)]
+    seasons = [np.sort(np.concatenate([of_month[(each + n) % 12] for n in (-1, 0, 1)])) for each in range(12)]
+    # A month's value holds at its middle. January and December stand again beyond the ends of the year.
+    known = np.array([each for each in range(-1, 13) if len(seasons[each % 12])])
+    clear = [seasons[each % 12][int(_CLEAR_QUANTILE * len(seasons[each % 12]))] for each in known]
+    return np.asarray(np.interp(in_months - 12 * np.floor(in_months / 12), known + 0.5, clear))
 
 
 def _allow_for_cloud(value: Floats, clearness: Floats) -> tuple[Floats, Floats]:
@@ -132,14 +135,14 @@ def _allow_for_cloud(value: Floats, clearness: Floats) -> tuple[Floats, Floats]:
     sd, weight = weigh(value - _running_median(value, _MEDIAN_DAYS))
     for _ in range(2):
         around = gaussian_filter1d(weight * value, _SMOOTH_DAYS) / gaussian_filter1d(weight, _SMOOTH_DAYS)
-        value = value - by_day(np.median((value - around)[classes], axis=1))
+        value = value - by_day(median_of((value - around)[classes].T))
         sd, weight = weigh(value - around)
     return around + np.clip(value - around, -_OUTLIER_SDS * sd, _OUTLIER_SDS * sd), weight
 
 
 def _scatter(residuals: Floats) -> Floats:
-    """The standard deviation about 0 along the last axis, unmoved by outliers."""
-    return np.asarray(np.maximum(_SD_PER_MAD * np.median(np.abs(residuals), axis=-1), _LEAST_SD))
+    """The standard deviation about 0 of each row, unmoved by outliers."""
+    return np.asarray(np.maximum(_SD_PER_MAD * median_of(np.abs(residuals).T), _LEAST_SD))
 
 
 def _running_median(values: Floats, width: int) -> Floats:
