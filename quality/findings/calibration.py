@@ -1,210 +1,186 @@
-"""Steps, drifts and soiling in a station's global irradiation."""
+"""A ground record as a chain of levels: fitted against its best reference, and judged by the other witnesses."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
-from solarlake.quality.findings import gain
+from solarlake.quality.findings import sound_level, witnesses
 from solarlake.quality.findings.finding import Finding, day
-from solarlake.quality.findings.gain import Axis
 from solarlake.quality.findings.levels import Bins, Chain, Level, LevelKind, Verdict
-from solarlake.quality.findings.segments import YEAR, Gain, Stretch, fit, stretches
-from solarlake.warehouse.arrays import Floats
+from solarlake.quality.findings.segments import YEAR, Gain, Stretch, fit
+from solarlake.quality.findings.winters import without_winter_change
+from solarlake.quality.findings.witnesses import Comparison, Records
 
-#: The smallest change reported, as a log ratio. Clear days alone are a weaker witness than a reference.
-_SMALLEST = {"satellite": 0.028, "neighbours": 0.028, "clear days": 0.06}
-_SLOWEST_DRIFT = 0.01  # a year
-_ENOUGH_COVER = 0.7
+__all__ = ["Records", "chain", "find"]
 
-
-@dataclass(frozen=True)
-class Records:
-    """A station's clearness and its references', by day or by month."""
-
-    axis: Axis
-    own: Floats
-    satellites: dict[str, Floats] = field(default_factory=dict)
-    neighbours: dict[str, Floats] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class _Change:
-    kind: Literal["step", "drift", "soiling"]
-    first: float
-    last: float
-    size: float
-    before: tuple[float, float]  # the spans of days whose difference shows it
-    during: tuple[float, float]
+# The settings are our own. Sizes are log ratios, so 0.01 is 1 %.
+#: By reference, the smallest departure that counts. Clear days alone are a weaker witness than another sensor.
+_SMALLEST = {"satellite": 0.028, "neighbours": 0.03, "components": 0.03, "clear days": 0.055}
+_DNI_TIMES = 2  # DNI differs that much more than global between two places, and from a satellite's
+_BRIEF_YEARS, _BRIEF_TIMES = 0.35, 1.6  # a few months' mean is less sure than a year's
+_SLOPE_TIMES = 1.5  # a slope counts if its far end is this many times the smallest departure
+_SURE_TIMES, _SURE_ERRORS = 1.3, 4.0  # to be scaled: times the smallest departure, and standard errors
+_BEYOND_MENDING = 0.45  # a sensor that has lost over a third is broken or covered, not out of calibration
+_UNWATCHED_DAYS = 120  # a level is carried no further than this beyond its reference's record
+_CREDIBLE = 0.05  # the chance of being the sound one at which a level is not ruled out
+_NAMES = {"ghi": "global", "dni": "DNI"}
 
 
 def find(*scales: Records) -> list[Finding]:
-    """Use the best reference that covers most of the record: by day if possible, a satellite if possible.
-
-    Failing that, use the station's own clear days, and what references there are for the time they cover.
-    """
-    options = [option for records in scales for option in _options(records)]
-    for cover, records, reference, witnesses in options:
-        if cover >= _ENOUGH_COVER and (found := _against(records, reference, witnesses)) is not None:
-            return found
-    found = []
-    if options:
-        found = _against(*max(options, key=lambda option: option[0])[1:]) or []
-    daily = next((records for records in scales if records.axis.is_daily), None)
-    if daily and (own := gain.envelope(daily.axis, daily.own)):
-        changes = _changes(stretches(own), _SMALLEST["clear days"])
-        alone = [_finding(change, "clear days", "its own clearest days") for change in changes]
-        found += [finding for finding in alone if not any(finding.overlaps(other) for other in found)]
-    return found
-
-
-def _options(records: Records) -> Iterator[tuple[float, Records, str, dict[str, Floats]]]:
-    present = np.isfinite(records.own)
-    covers = {name: float(np.isfinite(values[present]).mean()) for name, values in records.satellites.items()}
-    if covers:
-        name = max(covers, key=covers.__getitem__)
-        yield covers[name], records, "satellite", {name: records.satellites[name]}
-    # With one neighbour there is no telling which of the two changed.
-    least = 200 if records.axis.is_daily else 48  # months differ too much between places for fewer to tell
-    shared = {
-        name: values for name, values in records.neighbours.items() if np.isfinite(values[present]).sum() >= least
-    }
-    if len(shared) >= 2:
-        counts = np.isfinite(np.array(list(shared.values()))).sum(axis=0)
-        yield float((counts[present] >= 2).mean()), records, "neighbours", shared
-
-
-def _against(records: Records, reference: str, witnesses: dict[str, Floats]) -> list[Finding] | None:
-    axis, own = records.axis, records.own
-    rows = np.array(list(witnesses.values()))
-    quorum = min(2, len(rows))
-    together = gain.against(axis, own, np.where(np.isfinite(rows).sum(axis=0) >= quorum, gain.consensus(rows), np.nan))
-    if together is None:
-        return None
-    changes = list(_changes(stretches(together), _SMALLEST[reference]))
-    if reference == "satellite":
-        return [_finding(change, reference, next(iter(witnesses))) for change in changes]
-
-    # A change is this station's only if most neighbours, each taken alone, see it alike. Judging by
-    # those that agree best keeps one faulty neighbour from tipping the balance.
-    pairs = {name: gain.against(axis, own, values) for name, values in witnesses.items()} if changes else {}
-    found = []
-    for change in changes:
-        whole = _seen(together, change) or change.size
-        seen = sorted((size / whole, name) for name, pair in pairs.items() if pair and (size := _seen(pair, change)))
-        most = max(2, len(seen) // 2 + 1)
-        groups = [seen[at : at + most] for at in range(len(seen) - most + 1)]
-        alike = min(groups, key=lambda group: group[-1][0] - group[0][0], default=[(0.0, "")])
-        share = sum(size for size, _ in alike) / len(alike)
-        if alike[0][0] > 0.4 and share * abs(change.size) >= _SMALLEST[reference]:
-            names = sorted(name for size, name in seen if size > 0.4)
-            whom = f"{len(names)} of {len(seen)} neighbours ({', '.join(names[:4])}{', …' * (len(names) > 4)})"
-            found.append(_finding(change, reference, whom))
-    return found
-
-
-def _seen(pair: Gain, change: _Change) -> float | None:
-    means = []
-    for first, last in (change.before, change.during):
-        inside = (pair.middle >= first) & (pair.middle <= last)
-        if inside.sum() < 2:
-            return None
-        means.append(float(np.average(pair.value[inside], weights=pair.weight[inside])))
-    return means[1] - means[0]
-
-
-def _changes(parts: list[Stretch], smallest: float) -> Iterator[_Change]:
-    """Read the stretches as faults. A jump that undoes an earlier fault ends it, and is not one itself."""
-    explained = {0}  # stretches whose opening jump is no new fault
-    for at in range(len(parts)):
-        if at not in explained and (step := _step(parts, at, smallest, explained)):
-            yield step
-        if slope := _slope(parts, at, smallest, explained):
-            yield slope
-
-
-def _step(parts: list[Stretch], at: int, smallest: float, explained: set[int]) -> _Change | None:
-    earlier, part = parts[at - 1], parts[at]
-    size = part.opening - earlier.closing
-    # A few months' mean is less sure than a year's.
-    if abs(size) < smallest * (1.6 if min(earlier.years, part.years) < 0.35 else 1):
-        return None
-    back = next((n for n in range(at + 1, len(parts)) if _undoes(parts, n, earlier.closing, size)), len(parts))
-    # After years at a higher level, it is the fall that is more likely the fault.
-    if size < 0 or parts[back - 1].last - part.first < 2 * YEAR:
-        explained.add(back)
-    before = (max(earlier.first, earlier.last - YEAR), earlier.last)
-    return _Change(
-        "step", part.first, parts[back - 1].last, size, before, (part.first, min(part.last, part.first + YEAR))
-    )
-
-
-def _slope(parts: list[Stretch], at: int, smallest: float, explained: set[int]) -> _Change | None:
-    part = parts[at]
-    if abs(part.change) < max(1.5 * smallest, _SLOWEST_DRIFT * part.years):
-        return None
-    # The worst of a decline, just before its repair, may have been cut off as a stretch of its own.
-    tail = (
-        at + 1 < len(parts) and parts[at + 1].years < 0.3 and (parts[at + 1].opening - part.opening) / part.change > 1
-    )
-    end = parts[at + tail]
-    size = end.closing - part.opening
-    repaired = at + tail + 1 < len(parts) and (parts[at + tail + 1].opening - end.closing) / -size > 0.5
-    explained.update(range(at + 1, at + 1 + tail + repaired))
-    third = (part.last - part.first) / 3
-    is_soiling = part.years < (2 if repaired else 0.75)
-    spans = (part.first, part.first + third), (part.last - third, end.last)
-    return _Change("soiling" if is_soiling else "drift", part.first, end.last, size, *spans)
-
-
-def _undoes(parts: list[Stretch], at: int, level: float, size: float) -> bool:
-    return (parts[at].opening - level) / size < 0.5 and (parts[at].opening - parts[at - 1].closing) / size < -0.3
-
-
-def _finding(change: _Change, reference: str, whom: str) -> Finding:
-    size, years = 100 * math.expm1(change.size), (change.last - change.first + 1) / YEAR
-    first, last, verb = day(change.first), day(change.last), "rose" if size > 0 else "fell"
-    evidence = {
-        "step": f"Against {whom}, global {verb} by {abs(size):.1f} % around {first}, lasting to {last}.",
-        "drift": f"Against {whom}, global {verb} by {abs(size) / years:.1f} % a year, {abs(size):.1f} % in all.",
-        "soiling": f"Against {whom}, global sank by {abs(size):.1f} % over {years * YEAR:.0f} days, as under dirt.",
-    }[change.kind]
-    return Finding("ghi", change.kind, first, last, round(size, 1), evidence, reference)
+    """The steps, drifts and soiling among the stretches of `chain`."""
+    found = chain(*scales)
+    return [
+        Finding(found.variable, each.kind, day(each.first), day(each.last), size, each.evidence, each.reference)
+        for each in found.levels
+        if each.kind and (size := each.size_pct) is not None
+    ]
 
 
 def chain(*scales: Records) -> Chain:
-    """The record as a chain of levels, of which the first is taken for sound."""
-    records = scales[0]
-    axis = records.axis
-    first, last = axis.first[0], axis.last[-1]
-    options = [("satellite", name, row) for name, row in records.satellites.items()]
-    if len(records.neighbours) >= 2:
-        options.insert(0, ("neighbours", "its neighbours", gain.consensus(np.array(list(records.neighbours.values())))))
-    gains = [(reference, whom, gain.against(axis, records.own, row)) for reference, whom, row in options]
-    if axis.is_daily:
-        gains.append(("clear days", "its own clearest days", gain.envelope(axis, records.own)))
-    for reference, whom, ratio in gains:
-        if ratio is None:
+    """Cut one variable's record into stretches, and judge each. `scales` holds it by day, by month, or both."""
+    variable, first, last = scales[0].variable, scales[0].axis.first[0], scales[0].axis.last[-1]
+    first, last = (
+        min([first, *(each.axis.first[0] for each in scales if each.axis.is_daily or _runs_on(each, first, last))]),
+        max([last, *(each.axis.last[-1] for each in scales if each.axis.is_daily or _runs_on(each, first, last))]),
+    )
+    comparison = witnesses.best_comparison(scales)
+    if comparison is None:
+        return Chain(variable, [Level(first, last, "none", "There is too little to compare it with.")])
+    smallest = _SMALLEST[comparison.reference]
+    smallest *= _DNI_TIMES if variable == "dni" and comparison.reference != "components" else 1
+    ratio = comparison.gain
+    steady = without_winter_change(ratio, comparison.records.latitude, 2 * smallest)
+    fitted = fit(steady)
+    parts = fitted.stretches
+
+    if len(parts) == 1 and abs(parts[0].change) < _SLOPE_TIMES * smallest:
+        sound, levels = float(fitted.level.mean()), [_at_sound_level(parts[0], comparison)]
+    else:
+        anchor = comparison.anchor(fitted.level)
+        choices = sound_level.choices(parts, anchor, smallest)
+        choice, levels = choices[0], _judged(parts, choices[0].level, comparison, smallest)
+        # Where nothing is scaled and the first level is credible, a change is best reported from the day it came.
+        earliest = min(choices, key=lambda each: abs(each.level - parts[0].opening))
+        if earliest.chance >= _CREDIBLE and all(each.verdict in ("sound", "doubtful") for each in levels):
+            other = _judged(parts, earliest.level, comparison, smallest)
+            if other[0].verdict == "sound" and all(each.verdict in ("sound", "doubtful") for each in other):
+                choice, levels = earliest, other
+        sound = choice.level
+        if any(each.verdict != "sound" for each in levels):
+            why = sound_level.reason(choice, anchor)
+            levels = [
+                replace(each, doubt=math.hypot(each.doubt, choice.doubt), evidence=f"{each.evidence} {why}")
+                for each in levels
+            ]
+    levels = _covering(levels, first, last)
+    line = np.interp(ratio.middle, *np.array([end for each in levels for end in _ends(each)]).T)
+    bins = Bins(ratio.first, ratio.last, ratio.value - sound, steady.value - fitted.cycle - sound, line)
+    return Chain(variable, levels, comparison.whom, bins)
+
+
+def _runs_on(months: Records, first: float, last: float) -> bool:
+    """Whether there are monthly values beyond the months in which the days begin and end."""
+    return bool(months.axis.last[0] < first or months.axis.first[-1] > last)
+
+
+def _ends(level: Level | Stretch) -> list[tuple[float, float]]:
+    return [(level.first, level.opening), (level.last, level.closing)]
+
+
+def _at_sound_level(part: Stretch, comparison: Comparison) -> Level:
+    evidence = f"Against {comparison.whom}, {_NAMES[comparison.records.variable]} keeps to its sound level."
+    return Level(part.first, part.last, comparison.reference, evidence)
+
+
+def _departure(part: Stretch, smallest: float) -> float:
+    """How far a stretch is from 0, in units of the smallest departure that counts for one of its length and shape."""
+    mean = abs(part.opening + part.closing) / 2 / (_BRIEF_TIMES if part.years < _BRIEF_YEARS else 1)
+    far_end = min(abs(part.change), abs(part.closing)) / _SLOPE_TIMES
+    return max(mean, far_end) / smallest
+
+
+def _judged(parts: list[Stretch], sound: float, comparison: Comparison, smallest: float) -> list[Level]:
+    """Give each stretch its verdict, given the sound level. Sound stretches that adjoin become one."""
+    parts = [replace(each, opening=each.opening - sound, closing=each.closing - sound) for each in parts]
+    parts = _joined(parts, comparison.gain, smallest)
+    at_level = [each for each in parts if _departure(each, smallest) < 1]
+    levels = []
+    for part in parts:
+        departure = _departure(part, smallest)
+        support = comparison.support(part, at_level) if departure >= 1 else None
+        if support is None or support.share * departure < 1:
+            levels.append(_at_sound_level(part, comparison))
             continue
-        fitted = fit(ratio)
-        parts, levels = fitted.stretches, []
-        sound = parts[0].opening
-        edges = [first, *(part.first for part in parts[1:]), last + 1]
-        for part, begin, end in zip(parts, edges, edges[1:], strict=False):
-            opening, closing = part.opening - sound, part.closing - sound
-            if max(abs(opening), abs(closing)) < _SMALLEST[reference]:
-                levels.append(Level(begin, end - 1, reference, f"Against {whom}, it reads as it did at first."))
+        mean = abs(part.opening + part.closing) / 2
+        verdict: Verdict = "doubtful"
+        if support.is_confirmed and departure >= _SURE_TIMES and mean >= _SURE_ERRORS * part.error:
+            verdict = "unusable" if mean > _BEYOND_MENDING else "off"
+        doubt = {"doubtful": mean / 2, "off": math.hypot(part.error, smallest / 4), "unusable": 0.0}[verdict]
+        kind, size, seen = _described(part, smallest, is_last=part is parts[-1])
+        evidence = f"Against {support.whom}, {_NAMES[comparison.records.variable]} {seen}.{support.remark}"
+        if verdict == "doubtful" and support.is_confirmed:
+            evidence += " That is too little to be sure of."
+        level = Level(part.first, part.last, comparison.reference, evidence, verdict, part.opening, part.closing, doubt)
+        # Years of slight wander, in a record that has many levels, give nobody anything to do.
+        is_wander = departure < _SURE_TIMES and len(parts) > 4
+        levels.append(level if is_wander else replace(level, kind=kind, size_pct=size))
+    merged = []
+    for is_sound, group in groupby(levels, key=lambda each: each.verdict == "sound"):
+        run = list(group)
+        merged += [replace(run[0], last=run[-1].last)] if is_sound else run
+    return merged
+
+
+def _joined(parts: list[Stretch], ratio: Gain, smallest: float) -> list[Stretch]:
+    """Join faulty stretches that adjoin, wherever one line serves for both: they are one fault."""
+    joined = parts[:1]
+    for part in parts[1:]:
+        before = joined[-1]
+        if min(_departure(before, smallest), _departure(part, smallest)) >= 1:
+            days = ratio.middle[(ratio.middle >= before.first) & (ratio.middle <= part.last)]
+            levels = np.interp(days, *np.array(_ends(before) + _ends(part)).T)
+            line = np.polyfit(days, levels, 1)
+            if np.abs(np.polyval(line, days) - levels).max() < 0.6 * smallest:
+                opening, closing = np.polyval(line, [before.first, part.last]).tolist()
+                joined[-1] = Stretch(before.first, part.last, opening, closing, min(before.error, part.error))
                 continue
-            kind: LevelKind = "step" if not part.change else "drift" if part.years >= 2 else "soiling"
-            size = round(100 * math.expm1(part.change or opening), 1)
-            evidence = f"Against {whom}, global changed by {size:.1f} %."
-            verdict: Verdict = "doubtful" if reference == "satellite" else "off"
-            doubt = abs(opening + closing) / 4 if verdict == "doubtful" else part.error
-            levels.append(Level(begin, end - 1, reference, evidence, verdict, opening, closing, doubt, kind, size))
-        value = ratio.value - sound
-        return Chain(
-            "ghi", levels, whom, Bins(ratio.first, ratio.last, value, value - fitted.cycle, fitted.level - sound)
-        )
-    return Chain("ghi", [Level(first, last, "none", "There is nothing to compare it with.")])
+        joined.append(part)
+    return joined
+
+
+def _described(part: Stretch, smallest: float, *, is_last: bool) -> tuple[LevelKind, float, str]:
+    """A faulty stretch's kind, the change in its reading in per cent, and both in words."""
+    # A slope that is smaller than the jump before it, or that leads back to the sound level, is part of a step.
+    if abs(part.change) < max(smallest, abs(part.opening)) or abs(part.closing) < abs(part.opening):
+        size = 50 * (math.expm1(part.opening) + math.expm1(part.closing))
+        side = "above" if size > 0 else "below"
+        when = f"from {day(part.first)} to {day(part.last)}"
+        return "step", round(size, 1), f"read {abs(size):.1f} % {side} its sound level {when}"
+    size = 100 * math.expm1(part.change)
+    end = f"to {abs(100 * math.expm1(part.closing)):.1f} % {'above' if part.closing > 0 else 'below'} its sound level"
+    if size < 0 and part.years < (0.75 if is_last else 2):
+        return "soiling", round(size, 1), f"sank by {-size:.1f} % in {part.years * YEAR:.0f} days, as under dirt, {end}"
+    return "drift", round(size, 1), f"{'rose' if size > 0 else 'fell'} by {abs(size) / part.years:.1f} % a year, {end}"
+
+
+def _covering(levels: list[Level], first: float, last: float) -> list[Level]:
+    """Stretch the levels over every day from `first` to `last`. Long ends with no reference are left as measured."""
+
+    def unwatched(begin: float, end: float, beside: Level, level: float) -> list[Level]:
+        if end - begin < _UNWATCHED_DAYS:
+            return []
+        evidence = "There is nothing to compare these days with."
+        if beside.verdict == "sound":
+            return [Level(begin, end, "none", evidence, doubt=beside.doubt)]
+        evidence += " The fault beside them may reach into them."
+        return [Level(begin, end, "none", evidence, "doubtful", level, level, math.hypot(level / 2, beside.doubt))]
+
+    levels = [
+        *unwatched(first, levels[0].first - 1, levels[0], levels[0].opening),
+        *levels,
+        *unwatched(levels[-1].last + 1, last, levels[-1], levels[-1].closing),
+    ]
+    begins = [first, *(each.first for each in levels[1:]), last + 1]
+    return [replace(each, first=begins[at], last=begins[at + 1] - 1) for at, each in enumerate(levels)]

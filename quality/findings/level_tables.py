@@ -1,5 +1,6 @@
 """The table `sensor_levels`, and those of its findings and its ratios. All are cut from one fit, `_level_fits`."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,14 +9,16 @@ import polars as pl
 from solarlake.quality.findings import calibration
 from solarlake.quality.findings.finding import day
 from solarlake.quality.findings.levels import Chain, per_cent
-from solarlake.quality.findings.records import ground_records, neighbours
+from solarlake.quality.findings.records import dni_records, ground_records, neighbours
 from solarlake.warehouse.derive.datasets import DATASET
 from solarlake.warehouse.derive.engine import Inputs, python_table
 
 _BIN_COLUMNS = ("bin_first", "bin_last", "ratio_pct", "adjusted_pct", "fitted_pct")
 
 
-@python_table("_level_fits", scope="per_station", reads=["daily", "monthly", "stations"], related=neighbours)
+@python_table(
+    "_level_fits", scope="per_station", reads=["daily", "monthly", "stations", "_day_shapes"], related=neighbours
+)
 def level_fits(inputs: Inputs) -> pl.DataFrame:
     """One row per stretch of a ground record: its row of `sensor_levels`, its finding if it is one, and its bins.
 
@@ -34,7 +37,8 @@ def level_fits(inputs: Inputs) -> pl.DataFrame:
     bin_first, bin_last (DOUBLE[]): Days from 1970.
     ratio_pct, adjusted_pct, fitted_pct (DOUBLE[])
     """
-    rows = [(*dataset, *row) for dataset, scales in ground_records(inputs) for row in _rows(calibration.chain(*scales))]
+    records = itertools.chain(ground_records(inputs), dni_records(inputs))
+    rows = [(*dataset, *row) for dataset, scales in records for row in _rows(calibration.chain(*scales))]
     return pl.DataFrame(rows, schema=inputs.schema, orient="row").sort(*DATASET, "variable", "start_date")
 
 
