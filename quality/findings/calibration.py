@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from solarlake.quality.findings import sound_level, witnesses
+from solarlake.quality.findings import recut, sound_level, witnesses
 from solarlake.quality.findings.finding import Finding, day
 from solarlake.quality.findings.levels import Bins, Chain, Level, LevelKind, Verdict
 from solarlake.quality.findings.segments import YEAR, Gain, Stretch, fit
@@ -24,6 +24,7 @@ _SLOPE_TIMES = 1.5  # a slope counts if its far end is this many times the small
 _SURE_TIMES, _SURE_ERRORS = 1.3, 4.0  # to be scaled: times the smallest departure, and standard errors
 _BEYOND_MENDING = 0.45  # a sensor that has lost over a third is broken or covered, not out of calibration
 _UNWATCHED_DAYS = 120  # a level is carried no further than this beyond its reference's record
+_SAME_LEVEL = 0.035  # levels further apart are never averaged into the sound one
 _CREDIBLE = 0.05  # the chance of being the sound one at which a level is not ruled out
 _NAMES = {"ghi": "global", "dni": "DNI"}
 
@@ -53,13 +54,16 @@ def chain(*scales: Records) -> Chain:
     ratio = comparison.gain
     steady = without_winter_change(ratio, comparison.records.latitude, 2 * smallest)
     fitted = fit(steady)
-    parts = fitted.stretches
+    mend = recut.without_false_slopes if comparison.reference == "clear days" else recut.with_onsets
+    parts = mend(fitted, steady)
+    if steady is not ratio:
+        parts = recut.dated_by(parts, fit(ratio).stretches)
 
     if len(parts) == 1 and abs(parts[0].change) < _SLOPE_TIMES * smallest:
         sound, levels = float(fitted.level.mean()), [_at_sound_level(parts[0], comparison)]
     else:
         anchor = comparison.anchor(fitted.level)
-        choices = sound_level.choices(parts, anchor, smallest)
+        choices = sound_level.choices(parts, anchor, min(smallest, _SAME_LEVEL))
         choice, levels = choices[0], _judged(parts, choices[0].level, comparison, smallest)
         # Where nothing is scaled and the first level is credible, a change is best reported from the day it came.
         earliest = min(choices, key=lambda each: abs(each.level - parts[0].opening))
@@ -104,27 +108,31 @@ def _departure(part: Stretch, smallest: float) -> float:
 def _judged(parts: list[Stretch], sound: float, comparison: Comparison, smallest: float) -> list[Level]:
     """Give each stretch its verdict, given the sound level. Sound stretches that adjoin become one."""
     parts = [replace(each, opening=each.opening - sound, closing=each.closing - sound) for each in parts]
-    parts = _joined(parts, comparison.gain, smallest)
+    if comparison.reference != "clear days":
+        parts = _joined(parts, comparison.gain, smallest)
     at_level = [each for each in parts if _departure(each, smallest) < 1]
-    levels = []
-    for part in parts:
+    levels: list[Level] = []
+    for at, part in enumerate(parts):
         departure = _departure(part, smallest)
-        support = comparison.support(part, at_level) if departure >= 1 else None
+        support = comparison.support(part, at_level or parts[:at] + parts[at + 1 :]) if departure >= 1 else None
         if support is None or support.share * departure < 1:
             levels.append(_at_sound_level(part, comparison))
             continue
         mean = abs(part.opening + part.closing) / 2
+        # A jump from a level that was off the other way is plainer than either's distance from the sound one.
+        before = parts[at - 1].closing if at and levels[-1].verdict != "sound" else 0.0
+        is_plain = departure >= _SURE_TIMES or (before * part.opening < 0 and part.years >= 1)
         verdict: Verdict = "doubtful"
-        if support.is_confirmed and departure >= _SURE_TIMES and mean >= _SURE_ERRORS * part.error:
+        if support.is_confirmed and is_plain and mean >= _SURE_ERRORS * part.error:
             verdict = "unusable" if mean > _BEYOND_MENDING else "off"
         doubt = {"doubtful": mean / 2, "off": math.hypot(part.error, smallest / 4), "unusable": 0.0}[verdict]
-        kind, size, seen = _described(part, smallest, is_last=part is parts[-1])
+        kind, size, seen = _described(part, before, smallest, is_last=part is parts[-1])
         evidence = f"Against {support.whom}, {_NAMES[comparison.records.variable]} {seen}.{support.remark}"
         if verdict == "doubtful" and support.is_confirmed:
             evidence += " That is too little to be sure of."
         level = Level(part.first, part.last, comparison.reference, evidence, verdict, part.opening, part.closing, doubt)
         # Years of slight wander, in a record that has many levels, give nobody anything to do.
-        is_wander = departure < _SURE_TIMES and len(parts) > 4
+        is_wander = not is_plain and len(parts) > 3
         levels.append(level if is_wander else replace(level, kind=kind, size_pct=size))
     merged = []
     for is_sound, group in groupby(levels, key=lambda each: each.verdict == "sound"):
@@ -150,14 +158,21 @@ def _joined(parts: list[Stretch], ratio: Gain, smallest: float) -> list[Stretch]
     return joined
 
 
-def _described(part: Stretch, smallest: float, *, is_last: bool) -> tuple[LevelKind, float, str]:
-    """A faulty stretch's kind, the change in its reading in per cent, and both in words."""
+def _described(part: Stretch, before: float, smallest: float, *, is_last: bool) -> tuple[LevelKind, float, str]:
+    """A faulty stretch's kind, the change in its reading in per cent, and both in words.
+
+    A step's change is from the sound level, or from the level `before` it if that was off the other way.
+    """
     # A slope that is smaller than the jump before it, or that leads back to the sound level, is part of a step.
     if abs(part.change) < max(smallest, abs(part.opening)) or abs(part.closing) < abs(part.opening):
         size = 50 * (math.expm1(part.opening) + math.expm1(part.closing))
         side = "above" if size > 0 else "below"
         when = f"from {day(part.first)} to {day(part.last)}"
-        return "step", round(size, 1), f"read {abs(size):.1f} % {side} its sound level {when}"
+        seen = f"read {abs(size):.1f} % {side} its sound level {when}"
+        if before * size < 0:
+            size = (100 + size) / math.exp(before) - 100
+            seen = f"{'rose' if size > 0 else 'fell'} by {abs(size):.1f} %, and {seen}"
+        return "step", round(size, 1), seen
     size = 100 * math.expm1(part.change)
     end = f"to {abs(100 * math.expm1(part.closing)):.1f} % {'above' if part.closing > 0 else 'below'} its sound level"
     if size < 0 and part.years < (0.75 if is_last else 2):

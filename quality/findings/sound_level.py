@@ -15,9 +15,9 @@ from solarlake.quality.findings.segments import Stretch
 _CALIBRATION_SD = 0.03  # of a sound sensor about the truth
 #: Costs, in log odds.
 _FAULT = 1.5  # each departure from the sound level: so a level that is returned to is favoured
-_GAINING = 0.4  # a record that reads high: sensors mostly lose sensitivity
-_DRIFT_FROM_ELSEWHERE = 4.0  # a record's slopes, if they do not start from the sound level
-_RARITY, _BREVITY = 0.3, 1.5  # times the log of the share of the time that is sound, and of its years if under one
+_GAINING = 0.3  # a record that reads high: sensors mostly lose sensitivity
+_DRIFT_FROM_ELSEWHERE = 4.0  # a record's slopes, if they do not start from the sound level; less among many stretches
+_RARITY = 1.5  # times the log of how far the sound time falls short of a year, and of a fifth of the record
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,12 @@ def choices(parts: list[Stretch], anchor: Anchor | None, tolerance: float) -> li
         away = ~near | slopes
         faults = np.sum(away & (near | ~np.append(False, away[:-1])))
         odds = -_FAULT * min(int(faults), 3) - _GAINING * float(np.average(mean, weights=years) > level)
-        odds += _RARITY * math.log(lasting[near].sum() / years.sum()) + _BREVITY * math.log(min(1, lasting[near].sum()))
+        odds += _RARITY * sum(math.log(min(1, lasting[near].sum() / enough)) for enough in (1, years.sum() / 5))
         if slopes.any():
-            # A slope that carries on from the one before it starts nothing.
+            # It costs more if a slope leads to the sound level: sensors do not slowly mend.
             astray = np.clip(np.abs(opening - level) / (2 * tolerance), 0, 1) ** 2
             astray = np.where(np.abs(closing - level) > np.abs(opening - level), astray / 2, astray)
-            odds -= _DRIFT_FROM_ELSEWHERE * float(astray[slopes] @ years[slopes]) / max(years[slopes].sum(), 2)
+            odds -= _DRIFT_FROM_ELSEWHERE * min(1, 3 / len(parts)) * float(astray[slopes] @ years[slopes]) / max(years[slopes].sum(), years.sum() / 2)
         if anchor:
             odds -= (level - anchor.level) ** 2 / (anchor.sd**2 + _CALIBRATION_SD**2) / 2
         returned = bool(np.any(np.diff(np.flatnonzero(near)) > 1))
