@@ -58,7 +58,12 @@ def choices(parts: list[Stretch], anchor: Anchor | None, tolerance: float) -> li
             # It costs more if a slope leads to the sound level: sensors do not slowly mend.
             astray = np.clip(np.abs(opening - level) / (2 * tolerance), 0, 1) ** 2
             astray = np.where(np.abs(closing - level) > np.abs(opening - level), astray / 2, astray)
-            odds -= _DRIFT_FROM_ELSEWHERE * min(1, 3 / len(parts)) * float(astray[slopes] @ years[slopes]) / max(years[slopes].sum(), years.sum() / 2)
+            odds -= (
+                _DRIFT_FROM_ELSEWHERE
+                * min(1, 3 / len(parts))
+                * float(astray[slopes] @ years[slopes])
+                / max(years[slopes].sum(), years.sum() / 2)
+            )
         if anchor:
             odds -= (level - anchor.level) ** 2 / (anchor.sd**2 + _CALIBRATION_SD**2) / 2
         returned = bool(np.any(np.diff(np.flatnonzero(near)) > 1))
