@@ -60,7 +60,8 @@ def _stations(store: Store, files: Mapping[str, str]) -> pl.DataFrame:
         measured_kwh_m2=pl.col("dni_kwh_m2").filter(method == "reported").first(),
     )
     sources = store.read("_streams").group_by("station_id").agg(sources=source.unique().sort())
-    findings = store.read("findings").group_by("station_id").agg(findings=pl.len(), ongoing=pl.col("ongoing").any())
+    needs_attention = pl.col("ongoing") & ~pl.col("settled")
+    findings = store.read("findings").group_by("station_id").agg(findings=pl.len(), ongoing=needs_attention.any())
     stations = store.read("stations").join(sources, on="station_id").drop("period_start", "period_end")
     for frame in (best, others, findings):
         stations = stations.join(frame, on="station_id", how="left")

@@ -11,6 +11,7 @@ const BLUE_SCALE = [[0, "#deebf7"], [0.4, "#74b2d9"], [1, "#08306b"]];
 
 /** Plotly reads a little HTML in its labels, so users' text is escaped for it. */
 const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const wrapped = (text) => plain(text).replace(/(.{1,55})(\s|$)/g, "$1<br>");
 const isNarrow = () => innerWidth < 620;
 const axis = (title, more = {}) => ({ title: { text: title, standoff: 8 }, gridcolor: GRID, zerolinecolor: "#aeb7c5", automargin: true, ...more });
 const colourBar = (title) => isNarrow()

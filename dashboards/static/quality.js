@@ -6,7 +6,7 @@ page(() => {
   const data = Object.fromEntries(Object.entries(lake.data.quality).map(([name, columns]) => [name, rowsOf(columns)]));
   if (!data.batches.length) return { content: nothing(NO_STATIONS) };
   const batches = data.batches.toSorted((a, b) => STATUS_ORDER.indexOf(a.status) - STATUS_ORDER.indexOf(b.status) || !!b.message - !!a.message);
-  const findings = data.findings.toSorted((a, b) => b.ongoing - a.ongoing || Math.abs(b.size_pct) - Math.abs(a.size_pct));
+  const findings = data.findings.toSorted((a, b) => needsAttention(b) - needsAttention(a) || a.settled - b.settled || Math.abs(b.size_pct) - Math.abs(a.size_pct));
   const counted = (status) => [String(batches.filter((row) => row.status === status).length), `batches ${status}`];
 
   const months = data.months.filter((row) => row.n > 0);
@@ -31,8 +31,8 @@ page(() => {
   ];
   return {
     content: [
-      figures(counted("published"), counted("blocked"), counted("waiting"), counted("rejected"), [String(findings.length), "findings"]),
-      section("Findings", "Faults that show over a whole series. They advise, and change no value.",
+      figures(counted("published"), counted("blocked"), counted("waiting"), counted("rejected"), [String(findings.length), "findings"], [String(findings.filter(needsAttention).length), "ongoing and not settled"]),
+      section("Findings", "Faults that show over a whole series. Measured values stay as they are; the treatment is what site_daily does. A station's page has the block that settles each.",
         table("findings", [STATION_COLUMN, ...FINDING_COLUMNS], findings, "None. They are sought in dated ground records, such as SIAR exports and loggers' files."), true),
       section("Batches", "One station in one file. Those that need attention come first.", table("batches", batchColumns, batches), true),
       section("Flags by month", "Ground values with the sun up.", !months.length ? empty("Flags are counted on dated ground values. A SIAR export or a logger's file would give them.")

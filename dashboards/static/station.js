@@ -8,7 +8,6 @@ function seriesSection(data, variable, period, findings) {
   if (!datasets.length) return section("Series", null, empty("No dated values at this period. A SIAR export, a logger's file or a satellite series would give them."), true);
   const traces = datasets.map((dataset) => seriesTrace(pluck(dataset.values, 0), pluck(dataset.values, 1), GAP_DAYS[period], styleOf(dataset.source, datasetLabel(dataset), 0, period === "day" ? 0.8 : 1.8)));
   const top = 1.08 * datasets.flatMap((dataset) => pluck(dataset.values, 1)).reduce((a, b) => Math.max(a, b));
-  const wrapped = (text) => plain(text).replace(/(.{1,55})(\s|$)/g, "$1<br>");
   const shapes = findings.map((each) => ({ type: "rect", x0: each.start_date, x1: `${each.end_date} 23:59`, yref: "paper", y0: 0, y1: 1, fillcolor: "rgba(166,60,0,.09)", line: { width: 0 }, layer: "below" }));
   const marks = {
     x: pluck(findings, "start_date"), y: findings.map((_, at) => top * (1 + 0.07 * (at % 2))), name: "Finding", mode: isNarrow() ? "markers" : "markers+text", textposition: "middle right", cliponaxis: false,
@@ -83,6 +82,13 @@ function closureSection(data) {
   return section("Closure", "Each day's global against diffuse plus beam. Sound sensors keep within the band.", chart("Closure", traces, { shapes: [band], yaxis: axis("Difference, %"), xaxis: axis("") }, creditOf(pluck(data.closure, "source"))));
 }
 
+/** Links to the station that this one continues, and to those that continue it. */
+function successionLinks(station) {
+  const link = (id) => stations().has(id) ? el("a", { href: stationUrl(id) }, `${stationName(id)} (${id})`) : id;
+  const successors = [...stations().values()].filter((other) => other.continues === station.station_id);
+  return [...station.continues ? [" · continues ", link(station.continues)] : [], ...successors.flatMap((other) => [" · continued by ", link(other.station_id)])];
+}
+
 page(async () => {
   if (!stations().size) return { content: nothing(NO_STATIONS) };
   const picker = stationPicker("Another station", (id) => choice.set("id", id));
@@ -94,6 +100,7 @@ page(async () => {
     station.station_id, station.network, `${fixed(station.latitude, 3)}°, ${fixed(station.longitude, 3)}°`,
     station.altitude_m != null && `${fixed(station.altitude_m)} m`, station.under_cover && "under cover: left out of maps and comparisons",
   ].filter(Boolean).join(" · ");
+  document.querySelector(".lead").append(...successionLinks(station));
 
   const has = (name) => data.monthly_normals.some((each) => each[normalColumn(name)]) || data.daily.some((each) => each[normalColumn(name).replace("_day", "")]);
   const present = Object.entries({ ...VARIABLES, sunshine: "Sunshine" }).filter(([name]) => has(name));
@@ -109,7 +116,8 @@ page(async () => {
     controls: [picker, variable.node, ...dated ? [period.node] : []],
     content: [
       dated && seriesSection(data, variable.value, period.value, findings),
-      findings.length > 0 && section("Findings", null, table("findings", FINDING_COLUMNS, findings), true),
+      ...levelSections(data, station, variable.value),
+      findings.length > 0 && findingsSection(findings),
       normalsSection(data, variable.value), annualSection(annual), profileSection(data), coverageSection(data), hoursSection(data), closureSection(data),
       !dated && section("Series, coverage and findings", null, empty("This station has only long-term means. A SIAR export, a logger's file or a satellite series would give it dated values.")),
       annual.length > 0 && section("Annual figures", null, table("annual_dni", columns, annual), true),
