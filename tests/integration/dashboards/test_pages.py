@@ -2,15 +2,18 @@
 
 import csv
 import shutil
+import tomllib
 from urllib.parse import quote
 
 import numpy as np
+import polars as pl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from solarlake.dashboards.pages import PAGES
-from support.builders import daily_table, interval_table, varied
-from weather import intervals
+from solarlake.warehouse.solar import sun
+from support.builders import daily_table, dates, interval_table, varied
+from weather import Region, intervals
 
 SCRIPT = "<script>alert(1)</script><img src=x onerror=alert(2)>"
 
@@ -39,6 +42,22 @@ def site(demo, tmp_path_factory):
     lake.write("far.csv", daily_table(varied(30, 3), station="far"))
     lake.write("<img src=x onerror=alert(3)>.csv", "")
     lake.run(lake.files)
+    return lake
+
+
+@pytest.fixture(scope="module")
+def faulty(new_lake):
+    """`old` reads 15 % low for the last two of its six years, under a sound satellite. `<new>` continues it."""
+    lake, day = new_lake(), np.arange(6 * 365)
+    region = Region(np.random.default_rng(7), 15340, len(day))
+    toa = sun.over_days(day + 15340.0, 40.0, 0.0).toa_w_m2 * 0.024
+    records = {"station": region.station() * np.where(day < 4 * 365, 1, 0.85), "cams": region.satellite()}
+    for source, kt in records.items():
+        table = {"station": "old", "source": source, "date": dates("2012-01-01", len(day)), "ghi_kwh_m2": kt * toa}
+        lake.write(f"{source}.csv", pl.DataFrame(table).drop_nans().write_csv(float_precision=3))
+    lake.write("new.csv", daily_table(varied(30), station="<new>"))
+    lake.write("stations.csv", f"station,name,latitude,longitude,continues\nold,Old,40,0,\n<new>,{SCRIPT},40,0,old\n")
+    assert not lake.run(lake.files).problems
     return lake
 
 
@@ -153,3 +172,55 @@ def test_only_changed_stations_are_rendered_again(site, tmp_path):
     lake.run(lake.write("more.csv", daily_table(varied(5, 3), "2021-07-01", "far")))
     after = {path: path.stat().st_mtime_ns for path in (lake.home / "site/data/stations").iterdir()}
     assert (len(after.items() - before.items()), len(after)) == (1, len(before))
+
+
+def traces_of(page, description):
+    return page.get_by_label(description, exact=True).evaluate("node => node.data")
+
+
+def test_the_station_page_draws_the_ratio_and_levels_that_are_stored(faulty, visit):
+    page = visit(faulty, "station.html#id=old")
+    levels = faulty.query("FROM sensor_levels WHERE station_id = 'old' ORDER BY start_date")
+    assert [row[5] for row in cells(page, "sensor_levels")] == levels["verdict"].to_list()
+    traces = {trace["name"].lower(): trace for trace in traces_of(page, "Ratio and fitted levels")}
+    low = levels.row(-1, named=True)
+    assert traces["sound"]["y"][:2] == pytest.approx([0, 0], abs=1)
+    assert traces[low["verdict"]]["x"][-3:-1] == [str(low["start_date"]), str(low["end_date"])]
+    assert traces[low["verdict"]]["y"][-3:-1] == pytest.approx([-15, -15], abs=2)
+    assert page.locator(".annotation-text").last.text_content().startswith(f"{low['verdict']} \N{MINUS SIGN}1")
+
+    (months,) = traces_of(page, "Ratio by year and month")
+    assert months["x"] == [str(year) for year in range(2012, 2018)]
+    assert np.nanmean(np.array(months["z"], float), axis=0) == pytest.approx([0, 0, 0, 0, -15, -15], abs=2.5)
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert visit(faulty, "station.html#id=old").evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_a_station_links_to_the_one_it_continues_and_back(faulty, visit):
+    page = visit(faulty, "station.html#id=old")
+    page.locator(".lead").get_by_role("link", name=f"{SCRIPT} (<new>)").click()
+    expect(page.locator("h1")).to_have_text(SCRIPT)
+    page.locator(".lead").get_by_role("link", name="Old (old)").click()
+    expect(page.locator("h1")).to_have_text("Old")
+
+
+def test_a_copied_remedy_settles_its_finding_which_is_then_no_ongoing_fault(faulty, visit, tmp_path):
+    def ongoing(lake):
+        pages = (visit(lake, f"{name}.html") for name in ("index", "quality"))
+        return [page.locator(".figure", has_text="ongoing").locator("b").inner_text() for page in pages]
+
+    assert ongoing(faulty) == ["1", "1"]
+    page = visit(faulty, "station.html#id=old")
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.get_by_label("Copy the remedy").last.click()
+    expect(page.locator(".remedy").last).to_contain_text("Copied")
+    remedy = page.evaluate("navigator.clipboard.readText()")
+    assert tomllib.loads(remedy)["correct"][0]["factor"] == pytest.approx(1 / 0.85, abs=0.03)
+
+    lake = faulty.copy_to(tmp_path)
+    lake.configure(remedy)
+    lake.run()
+    assert ongoing(lake) == ["0", "0"]
+    page = visit(lake, "station.html#id=old")
+    assert download(page, "findings")[-1]["settled"] == "true"
+    assert page.locator(".remedy").count() == 0
