@@ -45,7 +45,7 @@ function levelTraces(levels) {
 /** Labels stand above the plot, clear of the points, on as many rows as keep them apart at this width. */
 function levelLabels(levels) {
   const first = dayNumber(levels[0].start_date), span = dayNumber(levels.at(-1).end_date) - first + 1;
-  const plotPixels = Math.min(innerWidth, 1280) - 130, pixelsPerLetter = 6.5, rowEnds = [];
+  const plotPixels = Math.min(innerWidth, 1280) - 130, pixelsPerLetter = 7, rowEnds = [];
   return levels.map((level) => {
     const text = level.verdict === "sound" ? "sound" : `${isNarrow() ? "" : `${level.verdict} `}${levelText(level)}`;
     const half = text.length * pixelsPerLetter / 2, middle = plotPixels * (dayNumber(middleOf(level)) - first) / span;
@@ -63,8 +63,8 @@ function ratioChart({ ratios, levels, losses }, credit) {
   const dates = ratios.map(middleOf), gapDays = 2.5 * Math.max(...ratios.map(daysIn));
   const hovertemplate = "%{x|%d %b %Y}: %{y:+.1f} %";
   const traces = [
-    seriesTrace(dates, pluck(ratios, "ratio_pct"), gapDays, { name: "Ratio", mode: "lines", line: { color: "#98a2b3", width: 1 }, hovertemplate }),
-    { x: dates, y: pluck(ratios, "adjusted_pct"), name: "Without the yearly cycle", mode: "markers", marker: { color: "#1c2430", size: isNarrow() ? 2.5 : 4, opacity: 0.65 }, hovertemplate },
+    seriesTrace(dates, pluck(ratios, "ratio_pct"), gapDays, { name: "Ratio", mode: "lines", line: { color: "#7c8799", width: 1.2 }, hovertemplate }),
+    { x: dates, y: pluck(ratios, "adjusted_pct"), name: "Cycle taken out", mode: "markers", marker: { color: "#1c2430", size: isNarrow() ? 2.5 : 4, opacity: 0.65 }, hovertemplate },
     ...levelTraces(levels),
   ];
   if (losses.length) {
