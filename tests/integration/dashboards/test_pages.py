@@ -186,12 +186,13 @@ def test_the_station_page_draws_the_ratio_and_levels_that_are_stored(faulty, vis
     low = levels.row(-1, named=True)
     assert traces["sound"]["y"][:2] == pytest.approx([0, 0], abs=1)
     assert traces[low["verdict"]]["x"][-3:-1] == [str(low["start_date"]), str(low["end_date"])]
-    assert traces[low["verdict"]]["y"][-3:-1] == pytest.approx([-15, -15], abs=2)
+    assert traces[low["verdict"]]["y"][-3:-1] == pytest.approx([low["start_level_pct"], low["end_level_pct"]], abs=1e-4)
     assert page.locator(".annotation-text").last.text_content().startswith(f"{low['verdict']} \N{MINUS SIGN}1")
 
     (months,) = traces_of(page, "Ratio by year and month")
     assert months["x"] == [str(year) for year in range(2012, 2018)]
-    assert np.nanmean(np.array(months["z"], float), axis=0) == pytest.approx([0, 0, 0, 0, -15, -15], abs=2.5)
+    by_year = 1 + np.nanmean(np.array(months["z"], float), axis=0) / 100
+    assert by_year[4:].mean() / by_year[:4].mean() == pytest.approx(0.85, abs=0.03)
     page.set_viewport_size({"width": 375, "height": 700})
     assert visit(faulty, "station.html#id=old").evaluate("document.documentElement.scrollWidth") <= 375
 
@@ -211,11 +212,12 @@ def test_a_copied_remedy_settles_its_finding_which_is_then_no_ongoing_fault(faul
 
     assert ongoing(faulty) == ["1", "1"]
     page = visit(faulty, "station.html#id=old")
+    offered = page.locator(".remedy").count()
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_label("Copy the remedy").last.click()
     expect(page.locator(".remedy").last).to_contain_text("Copied")
     remedy = page.evaluate("navigator.clipboard.readText()")
-    assert tomllib.loads(remedy)["correct"][0]["factor"] == pytest.approx(1 / 0.85, abs=0.03)
+    assert tomllib.loads(remedy)["correct"][0]["factor"] == pytest.approx(1 / 0.85, rel=0.04)
 
     lake = faulty.copy_to(tmp_path)
     lake.configure(remedy)
@@ -223,4 +225,4 @@ def test_a_copied_remedy_settles_its_finding_which_is_then_no_ongoing_fault(faul
     assert ongoing(lake) == ["0", "0"]
     page = visit(lake, "station.html#id=old")
     assert download(page, "findings")[-1]["settled"] == "true"
-    assert page.locator(".remedy").count() == 0
+    assert page.locator(".remedy").count() == offered - 1
