@@ -125,7 +125,7 @@ function levelSections(data, station, variable) {
 
 /** A finding's block of settings. Where the browser allows no copying, the button selects it. */
 function remedyCard(finding) {
-  const name = `${finding.kind.replace("_", " ")}, ${finding.variable}, ${finding.start_date} to ${finding.end_date}`;
+  const name = `${finding.kind.replace("_", " ")}, ${finding.variable}\n${finding.start_date} to ${finding.end_date}`;
   const block = el("pre", {}, finding.remedy), outcome = el("span", { "aria-live": "polite" });
   async function copy() {
     try {

@@ -21,7 +21,7 @@ const needsAttention = (finding) => finding.ongoing && !finding.settled;
 const FINDING_COLUMNS = [
   { key: "kind", label: "Kind", bad: needsAttention }, { key: "variable", label: "Variable" }, { key: "start_date", label: "From" },
   { key: "end_date", label: "To" }, { key: "size_pct", label: "Size, %", decimals: 1 }, { key: "ongoing", label: "Ongoing" },
-  { key: "settled", label: "Settled", also: ["remedy"] }, { key: "treatment", label: "Treatment", prose: true }, { key: "evidence", label: "Evidence", prose: true },
+  { key: "settled", label: "Settled", also: ["remedy"] }, { key: "treatment", label: "Treatment" }, { key: "evidence", label: "Evidence", prose: true },
 ];
 const NORMALS_CAVEAT = "Where the basis is normals, the two sides cover different years, so part of the difference is weather.";
 
