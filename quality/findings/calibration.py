@@ -26,6 +26,7 @@ _BEYOND_MENDING = 0.45  # a sensor that has lost over a third is broken or cover
 _UNWATCHED_DAYS = 120  # a level is carried no further than this beyond its reference's record
 _SAME_LEVEL = 0.035  # levels further apart are never averaged into the sound one
 _CREDIBLE = 0.05  # the chance of being the sound one at which a level is not ruled out
+_RECUTS = {"clear days": recut.without_false_slopes, "components": recut.without_hidden_steps}
 _NAMES = {"ghi": "global", "dni": "DNI"}
 
 
@@ -54,8 +55,7 @@ def chain(*scales: Records) -> Chain:
     ratio = comparison.gain
     steady = without_winter_change(ratio, comparison.records.latitude, 2 * smallest)
     fitted = fit(steady)
-    mend = recut.without_false_slopes if comparison.reference == "clear days" else recut.with_onsets
-    parts = mend(fitted, steady)
+    parts = _RECUTS.get(comparison.reference, recut.with_onsets)(fitted, steady)
     if steady is not ratio:
         parts = recut.dated_by(parts, fit(ratio).stretches)
 
@@ -133,7 +133,9 @@ def _judged(parts: list[Stretch], sound: float, comparison: Comparison, smallest
         level = Level(part.first, part.last, comparison.reference, evidence, verdict, part.opening, part.closing, doubt)
         # Years of slight wander, in a record that has many levels, give nobody anything to do.
         is_wander = not is_plain and len(parts) > 3
-        levels.append(level if is_wander else replace(level, kind=kind, size_pct=size))
+        # Components that disagree, with none to blame, are a finding of the kind `closure`.
+        is_closure = comparison.reference == "components" and not support.is_confirmed
+        levels.append(level if is_wander or is_closure else replace(level, kind=kind, size_pct=size))
     merged = []
     for is_sound, group in groupby(levels, key=lambda each: each.verdict == "sound"):
         run = list(group)

@@ -21,7 +21,7 @@ _NEIGHBOURS, _REACH_KM, _REACH_M = 6, 120.0, 700.0
 _READ_AT_ONCE = 40
 _SOLAR_CONSTANT_KW_M2 = 1.361
 _LEAST_BEAM = 0.01  # of the extraterrestrial: under it, a ratio of two beams is noise
-_OVERCAST = 0.05  # the beam's share of the light, at most
+_OVERCAST = 0.25  # the beam's share of the light, at most
 Dataset = tuple[str, str, str]
 
 

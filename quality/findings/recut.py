@@ -29,6 +29,19 @@ def without_false_slopes(fitted: Fit, ratio: Gain) -> list[Stretch]:
     return parts
 
 
+def without_hidden_steps(fitted: Fit, ratio: Gain) -> list[Stretch]:
+    """Cut each level stretch further, by the bins' own weights. For sensors under one sky, which have no slow noise.
+
+    In a record of a year or so, the fit takes a fault of some months for such noise.
+    """
+    bins = np.array([ratio.first, ratio.last, ratio.value - fitted.cycle, ratio.weight])
+    parts = []
+    for part in fitted.stretches:
+        inside = (ratio.middle >= part.first) & (ratio.middle <= part.last)
+        parts += [part] if part.change else _flats(bins[:, inside])
+    return parts
+
+
 def _flats(bins: Floats) -> list[Stretch]:
     """Binary segmentation. `bins` has four rows: first day, last day, value and weight."""
     first, last, value, weight = bins

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,7 @@ _CLEAR_KT, _CLEAR_KT_PER_M = 0.75, 2e-5
 #: The share of a change that a neighbour must see; and that the clearest days must, by so many standard errors.
 _NEIGHBOUR_SHARE, _CLEAR_SHARE, _CLEAR_ERRORS = 0.4, 0.6, 3.0
 _FEWEST_OVERCAST_DAYS = 5
+_COMPONENTS_CYCLE_SD = 0.005  # sensors under one sky share its seasons; a wider cycle would hide a summer's fault
 _CLEAREST = "its own clearest days"
 
 
@@ -34,7 +35,7 @@ class Components:
 
     measured: Floats
     implied: Floats
-    overcast_closure: Floats  # ln(global / (diffuse + beam)), on days with next to no beam
+    overcast_closure: Floats  # ln(global / (diffuse + beam)), on days with little beam
 
 
 @dataclass(frozen=True)
@@ -149,9 +150,9 @@ class Comparison:
             return Support(self.whom, False, remark=" Too few days were overcast to tell which sensor changed.")
         # Global that is off by x moves the implied beam by more than x, and the ratio the other way.
         explained = float(np.median(otherwise) - np.median(during)) / ((part.opening + part.closing) / 2)
-        if explained > 0.45:
+        if explained > 0.5:
             return Support(self.whom, False, 0.0)
-        if explained > 0.25:
+        if explained > 0.3:
             return Support(self.whom, False, remark=" Global or diffuse may have changed instead.")
         return Support(self.whom, True, remark=" Global and diffuse still agree under cloud.")
 
@@ -162,6 +163,8 @@ def best_comparison(scales: Sequence[Records]) -> Comparison | None:
     for records in scales:
         for reference, whom, own, other in _references(records):
             if ratio := gain.against(records.axis, own, other):
+                if reference == "components":
+                    ratio = replace(ratio, cycle_sd=_COMPONENTS_CYCLE_SD)
                 cover = float(np.isfinite(other[np.isfinite(records.own)]).mean())
                 if cover >= _ENOUGH_COVER:
                     return Comparison(records, reference, whom, ratio)
