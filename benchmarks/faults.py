@@ -70,7 +70,7 @@ def is_found(findings, kind, size, first, last):
 def is_hit(findings, case, size, start):
     """Whether a case of `with_fault` is found. Only a lasting step may be told from either side."""
     kind = case.split(",")[0]
-    if case in ("step, 6 months", "soiling, called so"):
+    if case in ("step, 6 months", "soiling, reported as soiling"):
         findings = [each for each in findings if each.kind == kind and each.size_pct * size > 0]
     rows = [(each.kind, each.start_date, each.end_date, each.size_pct) for each in findings]
     days = 5 * YEAR if kind == "drift" else SOILING_DAYS
@@ -82,7 +82,7 @@ def daily_faults(rng):
         ("step, lasting", size) for size in (0.05, 0.10)
     ]
     cases += [("drift", 0.02), ("drift", 0.03), ("soiling", 0.10), ("soiling", 0.20)]
-    cases += [("soiling, called so", size) for size in (0.10, 0.20)]
+    cases += [("soiling, reported as soiling", size) for size in (0.10, 0.20)]
     print("| Fault | Size |", " | ".join(REFERENCES), "|\n|---|---|---|---|---|")
     for kind, size in cases:
         recalls = []

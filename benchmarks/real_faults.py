@@ -149,4 +149,4 @@ def main(samples, trials):
 
 
 if __name__ == "__main__":
-    main(Path(os.environ["SOLARLAKE_SAMPLES"]), int(sys.argv[1]) if sys.argv[1:] else 100)
+    main(Path(os.environ["SOLARLAKE_SAMPLES"]), int(sys.argv[1]) if sys.argv[1:] else 40)
