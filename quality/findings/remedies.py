@@ -86,7 +86,9 @@ class Remedies:
         if finding.kind != "clock_shift":
             keys["variables"] = variables
         size = f"{finding.shift_minutes:+.0f} minutes" if finding.shift_minutes else f"{finding.size_pct:+.1f} %"
-        keys |= fix | {"reason": f"{finding.kind} of {size} in {finding.variable}, against {finding.reference}"}
+        reason = f"{finding.kind} of {size} in {finding.variable}, against {finding.reference}"
+        # A step's size is from the level before it, which need not have been the sound one.
+        keys |= fix | {"reason": reason + "; scaled to the sound level" * ("factor" in fix)}
         lines = ["[[correct]]" if fix else "[[exclude]]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
         return "\n".join([*lines, *["# Add an end once the fault is mended."] * lasts, ""])
 
