@@ -15,6 +15,8 @@ from solarlake.warehouse.store.store import Store
 COMPONENTS = ("ghi", "dhi", "dni")
 #: What a table must read, and which settings, to call `with_factors`.
 FAULT_TABLES, FAULT_SETTINGS = ["sensor_levels", "_seasonal_losses", "stations"], ["correct"]
+#: Sorts the most trusted source first.
+SOURCE_RANK = pl.col("source").replace_strict({name: -each.reference_rank for name, each in PROVIDERS.items()})
 
 
 def predecessors(store: Store) -> dict[str, list[str]]:
@@ -81,6 +83,7 @@ def ground_days(inputs: Inputs) -> pl.DataFrame:
     ghi_factor, dhi_factor, dni_factor (null, 0 or more): What puts the value right. Null if it is to be left out.
     ghi_doubt_pct, dni_doubt_pct (0 or more): The standard uncertainty that faults leave in the value.
     ghi_by_user (BOOLEAN): True if a [[correct]] gave global's factor.
+    coverage: As in daily.
     """
     members = site_members(inputs)
     has_value = pl.any_horizontal(pl.col(f"{name}_kwh_m2").is_not_null() for name in COMPONENTS)
@@ -104,6 +107,7 @@ def ground_days(inputs: Inputs) -> pl.DataFrame:
         .rename({"station_id": "measured_at"})
         .join(members, on="measured_at")
     )
-    rank = pl.col("source").replace_strict({name: -each.reference_rank for name, each in PROVIDERS.items()})
-    best_first = rows.sort("station_id", "date", pl.col("ghi_factor").is_null(), "age", rank, "source", "product")
+    best_first = rows.sort(
+        "station_id", "date", pl.col("ghi_factor").is_null(), "age", SOURCE_RANK, "source", "product"
+    )
     return conform(best_first.unique(["station_id", "date"], keep="first", maintain_order=True), inputs.schema)

@@ -24,6 +24,9 @@ def site_daily(inputs: Inputs) -> pl.DataFrame:
     origin (VARCHAR): That of global: measured, or corrected.
     dhi_modelled (BOOLEAN): True if diffuse was not measured, but worked out from the other components.
     dni_modelled (BOOLEAN): The same for direct normal.
+    dni_origin (VARCHAR): That of direct normal: as origin, or modelled if our model split it from global.
+    toa_kwh_m2
+    filled_share (0 to 1): The share of the day's global that fills a gap in the ground's record.
     """
     days = inputs.read("_ground_days").drop_nulls("ghi_factor").sort("station_id", "date")
     days = days.join(inputs.read("stations").drop_nulls("latitude"), on="station_id", how="semi", maintain_order="left")
@@ -43,5 +46,7 @@ def site_daily(inputs: Inputs) -> pl.DataFrame:
         origin=pl.when(pl.col("ghi_factor") == 1).then(pl.lit("measured")).otherwise(pl.lit("corrected")),
         dhi_modelled=dhi.is_null(),
         dni_modelled=dni.is_null(),
+        dni_origin=pl.when(dni.is_null() & dhi.is_null()).then(pl.lit("modelled")).otherwise(pl.lit("measured")),
+        filled_share=1 - pl.col("coverage"),
     )
     return conform(rows, inputs.schema)
