@@ -17,6 +17,7 @@ from solarlake.warehouse.store.home import Home
 _PYTHON_TABLES = (
     seasons.seasons,
     seasons.whole_years,
+    monthly_dni.atmospheres,
     monthly_dni.monthly_dni,
     monthly_dni.dni_intervals,
     monthly_dni.dni_profile,

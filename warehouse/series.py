@@ -41,6 +41,7 @@ PLACES = pl.Schema(
         "under_cover": pl.Boolean(),
         "continues": pl.String(),
         "auto_correct": pl.Boolean(),
+        "aod_550": pl.Float64(),
     }
 )
 

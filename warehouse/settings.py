@@ -56,6 +56,10 @@ def _unit(text: str) -> str:
     return text
 
 
+#: No place has a yearly mean aerosol depth this large, so a larger one is a mistake.
+LARGEST_YEARLY_AOD = 2.0
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
@@ -69,6 +73,7 @@ class Station(Section):
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     altitude_m: float | None = None
+    aod_550: Annotated[float, Field(ge=0, le=LARGEST_YEARLY_AOD)] | None = None  # yearly mean aerosol depth at 550 nm
     under_cover: bool | None = None
     sensor: Literal["A", "B", "C", "silicon"] | None = None  # the pyranometer's class in ISO 9060
     continues: Text | None = None  # the id of the station that this one replaced

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from solarlake.api.arguments import daily_means
+from solarlake.api.arguments import daily_means, within
 from solarlake.api.homes import PathLike, query
-from solarlake.warehouse.arrays import MONTH_DAYS
+from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.settings import LARGEST_YEARLY_AOD
 from solarlake.warehouse.solar import classic, recommended
 from solarlake.warehouse.solar.correlations import correlations_for
 
@@ -43,7 +44,16 @@ class DniEstimate:
     p90_one_year_kwh_m2: float | None = None
 
 
-def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str, method: str = "classic") -> DniEstimate:
+def estimate_dni(
+    latitude: float,
+    ghi: Sequence[float],
+    *,
+    unit: str,
+    method: str = "classic",
+    longitude: float | None = None,
+    altitude_m: float | None = None,
+    aod_550: float | None = None,
+) -> DniEstimate:
     """Estimate annual direct normal irradiation from twelve monthly values of global irradiation.
 
     Each month's global is split by a Kd–Kt correlation and spread over its mean day, and DNI = (global − diffuse) /
@@ -56,26 +66,35 @@ def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str, method: st
             `w_m2`.
         method: `classic`, which runs about 9 % high in Spain; `recommended`; or the name of a monthly correlation in
             the table `kd_kt_models`.
+        longitude: Degrees east; west is negative. With it, `recommended` knows Spain, and elsewhere reads the
+            air's turbidity from a map. With neither it nor `aod_550`, dust goes unseen and the interval is wide.
+        altitude_m: Height above sea level, for `recommended`; by default it is read from a map.
+        aod_550: The yearly mean aerosol optical depth at 550 nm, which gives `recommended` its best model.
 
     Returns:
         The year's totals in kWh/m², and each month's mean day. `recommended` adds an interval, which supposes five
-            years from a class B sensor, and a place in Spain if the latitude allows.
+            years from a class B sensor.
 
     Raises:
-        WrongCall: The method or unit is unknown, the latitude is out of range, or `ghi` is not twelve values that
+        WrongCall: The method or unit is unknown, a number is out of range, or `ghi` is not twelve values that
             are credible at this latitude.
     """
     choices = ["classic", "recommended", *correlations_for("month")]
     if method not in choices:
         raise WrongCall(f"{method!r} is not a method. Use one of {', '.join(choices)}.")
-    site, means = np.array([latitude], float), daily_means(latitude, ghi, unit)[None]
-    name = recommended.MODELS["month"] if method == "recommended" else method
-    split = classic.mean_days(site, means) if method == "classic" else recommended.monthly(site, means, name)
-    levels = {}
+    means = daily_means(latitude, ghi, unit)[None]
+    within("The longitude", longitude, -180, 180)
+    within("The altitude in m", altitude_m, -500, 9000)
+    within("The yearly mean aerosol depth", aod_550, 0, LARGEST_YEARLY_AOD)
+    site, levels = recommended.Site.at(latitude, longitude, altitude_m, aod_550), {}
     if method == "recommended":
-        unknown, sensor = site * np.nan, np.array([recommended.SENSOR_PCT[_ASSUMED_SENSOR]])
-        spread = recommended.uncertainty(site, unknown, means, sensor, np.array([_ASSUMED_YEARS]), unknown)
+        split = recommended.split(site, means)
+        spread = assumed_uncertainty(site, means)
         levels = {level: float(values[0]) for level, values in spread.levels(split.annual_dni_kwh_m2).items()}
+    elif method == "classic":
+        split = classic.mean_days(site.latitude, means)
+    else:
+        split = recommended.monthly(site.latitude, means, method)
     monthly = pl.DataFrame(
         {
             "month": range(1, 13),
@@ -87,6 +106,13 @@ def estimate_dni(latitude: float, ghi: Sequence[float], *, unit: str, method: st
         }
     )
     return DniEstimate(method, float(split.annual_dni_kwh_m2[0]), float(means[0] @ MONTH_DAYS), monthly, **levels)
+
+
+def assumed_uncertainty(site: recommended.Site, ghi_kwh_m2_day: Floats) -> recommended.Uncertainty:
+    """The uncertainty of the recommended DNI from means of unknown origin, taken as five years of a class B sensor."""
+    sensor_pct, years, year_pct = np.array([[recommended.SENSOR_PCT[_ASSUMED_SENSOR]], [_ASSUMED_YEARS], [np.nan]])
+    leverage = recommended.leverage(site, ghi_kwh_m2_day)
+    return recommended.uncertainty(recommended.model_pct(site), leverage, sensor_pct, years, year_pct)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ STATIONS = declare(
     under_cover (BOOLEAN): True under plastic or net. Such a station is left out of maps and comparisons.
     continues (VARCHAR, null): The station that this one replaced, whose record comes first in its site's series.
     auto_correct (BOOLEAN): False if faults that solarlake finds are not to be corrected in its site's series.
+    aod_550 (null)
     """,
 )
 HORIZONS = declare(

@@ -42,7 +42,7 @@ from solarlake.warehouse.series import (
     in_weather_unit,
     months,
 )
-from solarlake.warehouse.settings import Label
+from solarlake.warehouse.settings import LARGEST_YEARLY_AOD, Label
 
 _KEYS = ("station", "source", "product", "start", "end", "date", "year", "month", "years")
 _TIME_LIKE = re.compile(r"time|stamp|fecha|hora|hour|^day$|^dia$|^doy$|^mes$|^ano$|date|utc")
@@ -64,6 +64,8 @@ def read_stations(document: Document) -> Reading | None:
     if "altitude_m" in table:
         columns["altitude_m"] = table.numbers("altitude_m")
     columns |= {name: table.dates(name) for name in ("period_start", "period_end") if name in table}
+    if "aod_550" in table:
+        columns["aod_550"] = _aerosol_depths(table)
     if "continues" in table:
         columns["continues"] = table.text("continues")
     if "auto_correct" in table:
@@ -74,6 +76,16 @@ def read_stations(document: Document) -> Reading | None:
         raise Refused(f"it gives two positions for station {twice['station_id'].min()!r}. Keep one.")
     note_ignored(document, table, [table.position(n) for n in (*columns, "station") if n in table])
     return Reading("plain-stations", places=places, authority=USER_TABLE)
+
+
+def _aerosol_depths(table: Table) -> pl.Series:
+    depths = table.numbers("aod_550")
+    if len(odd := depths.filter(~depths.is_between(0, LARGEST_YEARLY_AOD))):
+        raise Refused(
+            f"column 'aod_550' holds {odd[0]:g}. Write the yearly mean aerosol depth at 550 nm, from 0 to "
+            f"{LARGEST_YEARLY_AOD:g} and usually 0.05 to 0.5, or leave the cell empty."
+        )
+    return depths
 
 
 def _yes_or_no(cells: pl.Series) -> pl.Series:
