@@ -8,5 +8,5 @@ from jinja2 import Environment, PackageLoader
 from solarlake.dashboards.pages import PAGES
 
 template = Environment(loader=PackageLoader("solarlake.dashboards")).get_template("page.html")
-pages = [template.render(page=page, pages=PAGES) for page in PAGES]
+pages = [template.render(page=page, pages=PAGES, sources={}) for page in PAGES]
 print(json.dumps([re.findall(r'<script src="static/([\w-]+\.js)', html) for html in pages]))

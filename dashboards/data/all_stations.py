@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from solarlake.dashboards.data.encoding import columns, script, write_file
+from solarlake.quality.findings.visits import findings_by_need
 from solarlake.warehouse.derive.tables.kd_kt import CURVE_KT
 from solarlake.warehouse.derive.tables.maps import GEODATA
 from solarlake.warehouse.providers import GROUND
@@ -25,17 +26,18 @@ _ELEVATIONS_DEG = (20, 40, 60)
 def write_shared(store: Store, station_files: Mapping[str, str]) -> None:
     read = store.read
     flags = read("flag_counts").filter(pl.col("source").is_in(GROUND))
+    findings = findings_by_need(store).select(*read("findings").columns, "need")
     files = {
-        "stations": {"table": columns(_stations(store, station_files))},
+        "stations": {"table": columns(_stations(store, findings, station_files))},
         "outlines": {"rings": (GEODATA / "outlines.json").read_text(encoding="utf-8")},
-        "scores": {"table": columns(read("source_scores"))},
+        "scores": {"table": columns(read("source_scores")), "grounds": _grounds(read("source_errors"))},
         "errors": {"table": columns(read("source_errors").sort("station_id", maintain_order=True))},
         "maps": {"scores": columns(read("map_scores")), "grids": _grids(read("map_grid"))},
         "correlations": _correlations(store, station_files),
         "quality": {
             "batches": columns(read("batches").drop("sha256", "ingest_order")),
             "expectations": columns(read("expectations")),
-            "findings": columns(read("findings").sort("station_id", "start_date", "kind", "variable")),
+            "findings": columns(findings.sort("station_id", "start_date", "kind", "variable")),
             "months": columns(flags.group_by("year", "month").agg(pl.col("n", "flagged").sum()).sort("year", "month")),
             "flags": columns(flags.filter(pl.col("flagged") > 0).sort("station_id", "year", "month", "variable")),
         },
@@ -44,7 +46,7 @@ def write_shared(store: Store, station_files: Mapping[str, str]) -> None:
         write_file(store.home.site / "data" / f"{name}.js", script(name, parts))
 
 
-def _stations(store: Store, files: Mapping[str, str]) -> pl.DataFrame:
+def _stations(store: Store, findings: pl.DataFrame, files: Mapping[str, str]) -> pl.DataFrame:
     """Those that have data, each with its best annual figures: the ground's, else a satellite's."""
     source, method = pl.col("source"), pl.col("method")
     annual = store.read("annual_dni").with_columns(ground=source.is_in(GROUND)).sort("source", "product")
@@ -60,13 +62,24 @@ def _stations(store: Store, files: Mapping[str, str]) -> pl.DataFrame:
         measured_kwh_m2=pl.col("dni_kwh_m2").filter(method == "reported").first(),
     )
     sources = store.read("_streams").group_by("station_id").agg(sources=source.unique().sort())
-    needs_attention = pl.col("ongoing") & ~pl.col("settled")
-    findings = store.read("findings").group_by("station_id").agg(findings=pl.len(), ongoing=needs_attention.any())
+    to_visit = pl.col("need") == "visit"
+    faults = findings.group_by("station_id").agg(
+        findings=pl.len(), ongoing=to_visit.any(), sources_to_visit=source.filter(to_visit).unique().sort()
+    )
     stations = store.read("stations").join(sources, on="station_id").drop("period_start", "period_end")
-    for frame in (best, others, findings):
+    for frame in (best, others, faults):
         stations = stations.join(frame, on="station_id", how="left")
     file = pl.col("station_id").replace_strict(files, return_dtype=pl.String)
     return stations.with_columns(pl.col("findings").fill_null(0), file=file).sort("station_id")
+
+
+def _grounds(errors: pl.DataFrame) -> str:
+    """For each kind of score against the ground: the stations that it rests on, and whose data they hold."""
+    kind = ["variable", "period", "basis"]
+    stations, sources = (pl.col(name).unique().sort() for name in ("station_id", "reference_source"))
+    return (
+        errors.filter(reference="ground").group_by(kind).agg(stations=stations, sources=sources).sort(kind).write_json()
+    )
 
 
 def _grids(grid: pl.DataFrame) -> str:

@@ -17,7 +17,11 @@ const axis = (title, more = {}) => ({ title: { text: title, standoff: 8 }, gridc
 const colourBar = (title) => isNarrow()
   ? { title: { text: title, side: "top" }, orientation: "h", y: 1, yanchor: "bottom", thickness: 10, outlinewidth: 0 }
   : { title: { text: title, side: "right" }, thickness: 12, outlinewidth: 0 };
-const creditOf = (sources) => `Data: ${unique(sources).filter((name) => SOURCES[name]).map((name) => SOURCES[name].credit).join("; ") || "none"}.`;
+/** Of those names that are sources. A chart that rests on none has an empty credit. */
+function creditOf(sources) {
+  const credits = unique(sources.filter((name) => SOURCES[name]).map((name) => SOURCES[name].credit));
+  return credits.length ? `Data: ${credits.join("; ")}.` : "";
+}
 
 function chart(description, traces, layout, credit, onClick) {
   const node = el("div", { class: "chart", role: "group", "aria-label": description });

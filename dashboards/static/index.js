@@ -1,5 +1,7 @@
 "use strict";
 
+const MOST_NAMED = 12;
+
 function overviewMap(rows, area) {
   const size = rows.length > 300 ? 7 : isNarrow() ? 8 : 12;
   const dots = (some, axes) => {
@@ -22,27 +24,39 @@ function overviewMap(rows, area) {
   return chart("Map of the stations", traces, { ...spainLayout(), coloraxis }, credit, openStation);
 }
 
-/** Scores against the ground: annual DNI if it was measured anywhere, in the network that has most of it. */
+/** Scores against all the ground stations: of annual DNI if it was measured anywhere, else of global. */
 function headline() {
-  const scores = rowsOf(lake.data.scores.table).filter((row) => row.reference === "ground" && row.estimate !== "ground");
+  const scores = rowsOf(lake.data.scores.table).filter((row) => row.network === "all" && row.reference === "ground" && row.estimate !== "ground");
   for (const [variable, period] of [["dni", "year"], ["ghi", "year"], ["ghi", "month"], ["ghi", "day"]]) {
-    const rows = scores.filter((row) => row.variable === variable && row.period === period && row.network !== "all");
+    const rows = scores.filter((row) => row.variable === variable && row.period === period);
     const largest = rows.toSorted((a, b) => b.stations - a.stations)[0];
-    if (largest) return rows.filter((row) => row.network === largest.network && row.basis === largest.basis && 2 * row.stations >= largest.stations).sort((a, b) => a.rmse_pct - b.rmse_pct);
+    if (largest) return rows.filter((row) => row.basis === largest.basis && 2 * row.stations >= largest.stations).sort((a, b) => a.rmse_pct - b.rmse_pct);
   }
   return [];
 }
 
+/** The stations behind the scores: a link to each of the first few, and how many more there are. */
+function groundLinks(ids) {
+  const named = ids.slice(0, MOST_NAMED).flatMap((id, at) => [at ? ", " : "", el("a", { href: stationUrl(id) }, stationName(id))]);
+  const rest = ids.length > MOST_NAMED ? [" and ", el("a", { href: "sources.html" }, `${ids.length - MOST_NAMED} more`)] : [];
+  return [`${ids.length} ground station${ids.length === 1 ? "" : "s"}: `, ...named, ...rest];
+}
+
 function headlineSection(scores) {
   if (!scores.length) return section("Which source to believe", null, empty("Add a POWER, PVGIS, HelioClim or CAMS file for the place of a ground station."));
-  const { variable, period, network, basis } = scores[0];
+  const { variable, period, basis } = scores[0];
+  const ground = lake.data.scores.grounds.find((each) => each.variable === variable && each.period === period && each.basis === basis);
   const bars = {
     type: "bar", orientation: "h", y: scores.map((row) => plain(sideLabel(row, "estimate"))), x: pluck(scores, "rmse_pct"),
     marker: { color: scores.map((row) => side(row.estimate).colour) }, texttemplate: "%{x:.1f} %", textposition: "auto", hoverinfo: "skip",
   };
   const layout = { height: 60 + 34 * scores.length, margin: { l: 8, r: 8, t: 8, b: 8 }, xaxis: axis("RMSE, %"), yaxis: axis("", { autorange: "reversed", ticksuffix: " " }) };
-  const note = `${variable.toUpperCase()} by ${period}, against the ground stations of network ${network}. ${basis === "normals" ? "The two sides cover different years, so part of each error is weather." : ""}`;
-  const credit = creditOf([network.toLowerCase(), ...pluck(scores, "estimate")]);
+  const note = [
+    `${variable.toUpperCase()} by ${period}, against this warehouse's `, ...groundLinks(ground.stations), ".",
+    scores.some((row) => row.stations < ground.stations.length) && " Not every source covers them all.",
+    basis === "normals" && " The two sides cover different years, so part of each error is weather.",
+  ];
+  const credit = creditOf([...ground.sources, ...pluck(scores, "estimate")]);
   return section("Which source to believe", note, [chart("Error of each source", [bars], layout, credit), table("scores", SCORE_COLUMNS, scores)]);
 }
 

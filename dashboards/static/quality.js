@@ -31,9 +31,9 @@ page(() => {
   ];
   return {
     content: [
-      figures(counted("published"), counted("blocked"), counted("waiting"), counted("rejected"), [String(findings.length), "findings"], [String(findings.filter(needsAttention).length), "ongoing and not settled"]),
+      figures(counted("published"), counted("blocked"), counted("waiting"), counted("rejected"), [String(findings.length), "findings"], [String(findings.filter(needsAttention).length), "ongoing faults, not settled, at open stations"]),
       section("Findings", "Faults that show over a whole series. Measured values stay as they are; the treatment is what site_daily does. A station's page has the block that settles each.",
-        table("findings", [STATION_COLUMN, ...FINDING_COLUMNS], findings, "None. They are sought in dated ground records, such as SIAR exports and loggers' files."), true),
+        table("findings", [STATION_COLUMN, { key: "need", label: "Need" }, ...FINDING_COLUMNS], findings, "None. They are sought in dated ground records, such as SIAR exports and loggers' files."), true),
       section("Batches", "One station in one file. Those that need attention come first.", table("batches", batchColumns, batches), true),
       section("Flags by month", "Ground values with the sun up.", !months.length ? empty("Flags are counted on dated ground values. A SIAR export or a logger's file would give them.")
         : !flags.length ? empty("No value was flagged.")

@@ -94,7 +94,9 @@ page(async () => {
   const picker = stationPicker("Another station", (id) => choice.set("id", id));
   const station = stations().get(choice.params.get("id") ?? ([...stations().values()].find(hasGround) ?? [...stations().values()][0]).station_id);
   if (!station) return { controls: [picker], content: [section("No such station", null, empty("No published data has this id. Search for another above."), true)] };
-  const data = await loadStation(station), findings = data.findings.flatMap(rowsOf), annual = data.annual_dni.flatMap(rowsOf);
+  const data = await loadStation(station), annual = data.annual_dni.flatMap(rowsOf);
+  const toVisit = (finding) => finding.ongoing && !finding.settled && station.sources_to_visit.includes(finding.source);
+  const findings = data.findings.flatMap(rowsOf).map((finding) => ({ ...finding, need: toVisit(finding) ? "visit" : null }));
   document.querySelector("h1").textContent = station.name;
   document.querySelector(".lead").textContent = [
     station.station_id, station.network, `${fixed(station.latitude, 3)}°, ${fixed(station.longitude, 3)}°`,

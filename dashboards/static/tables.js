@@ -17,7 +17,8 @@ const SCORE_COLUMNS = [
   sideColumn("estimate", "Estimate"), { key: "n", label: "N", decimals: 0 }, { key: "mbe_pct", label: "MBE, %", decimals: 1 },
   { key: "rmse_pct", label: "RMSE, %", decimals: 1 }, { key: "r", label: "r", decimals: 2 },
 ];
-const needsAttention = (finding) => finding.ongoing && !finding.settled;
+/** As in `solarlake status`: the fault lasts, is not settled, and the station still measures. */
+const needsAttention = (finding) => finding.need === "visit";
 const FINDING_COLUMNS = [
   { key: "kind", label: "Kind", bad: needsAttention }, { key: "variable", label: "Variable" }, { key: "start_date", label: "From" },
   { key: "end_date", label: "To" }, { key: "size_pct", label: "Size, %", decimals: 1 }, { key: "ongoing", label: "Ongoing" },

@@ -15,7 +15,7 @@ app = typer.Typer()
 _HEADLINE = """
     SELECT estimate, n AS stations, round(mbe_pct, 1) AS "MBE %", round(rmse_pct, 1) AS "RMSE %", round(r, 2) AS r
     FROM source_scores
-    WHERE network = 'AEMET' AND variable = 'dni' AND period = 'year' AND reference = 'ground' AND basis = 'normals'
+    WHERE network = 'all' AND variable = 'dni' AND period = 'year' AND reference = 'ground' AND basis = 'normals'
     ORDER BY rmse_pct
 """
 _MAX_TABLE_ROWS = 2000
@@ -39,8 +39,8 @@ def demo(home: HomeOption = None) -> None:
         report = homes.run(homes.STUDY, home=home)
     for line in output.batch_lines(report.problems, most=5):
         output.say(line)
-    output.print_table(homes.query(_HEADLINE, home=home), "Annual DNI against the measurements of AEMET\n")
-    print("\nThe measurements cover other years than the satellite databases.")
+    output.print_table(homes.query(_HEADLINE, home=home), "Annual DNI against this warehouse's measured stations\n")
+    print("\nThe measurements cover other years than the satellite databases, which lack one of the study's ten.")
     print("Data: García Segura (Universidad de Valladolid, 2016), from SIAR, AEMET and CIBA.")
     print(f"Dashboard: {Home.find(home).site / 'index.html'}")
 

@@ -1,6 +1,7 @@
 """The site, driven in a real browser from file://."""
 
 import csv
+import re
 import shutil
 import tomllib
 from urllib.parse import quote
@@ -47,16 +48,24 @@ def site(demo, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def faulty(new_lake):
-    """`old` reads 15 % low for the last two of its six years, under a sound satellite. `<new>` continues it."""
+    """`old` reads 15 % low for the last two of its six years, under a sound satellite. `<new>` continues it.
+
+    `open`, far away, has the same fault and still measures.
+    """
     lake, day = new_lake(), np.arange(6 * 365)
     region = Region(np.random.default_rng(7), 15340, len(day))
     toa = sun.over_days(day + 15340.0, 40.0, 0.0).toa_w_m2 * 0.024
     records = {"station": region.station() * np.where(day < 4 * 365, 1, 0.85), "cams": region.satellite()}
     for source, kt in records.items():
-        table = {"station": "old", "source": source, "date": dates("2012-01-01", len(day)), "ghi_kwh_m2": kt * toa}
-        lake.write(f"{source}.csv", pl.DataFrame(table).drop_nans().write_csv(float_precision=3))
-    lake.write("new.csv", daily_table(varied(30), station="<new>"))
-    lake.write("stations.csv", f"station,name,latitude,longitude,continues\nold,Old,40,0,\n<new>,{SCRIPT},40,0,old\n")
+        table = {"source": source, "date": dates("2012-01-01", len(day)), "ghi_kwh_m2": kt * toa}
+        for station in ("old", "open"):
+            rows = pl.DataFrame(table | {"station": station}).drop_nans()
+            lake.write(f"{station}-{source}.csv", rows.write_csv(float_precision=3))
+    lake.write("new.csv", daily_table(varied(30), "2018-06-01", "<new>"))
+    lake.write(
+        "stations.csv",
+        f"station,name,latitude,longitude,continues\nold,Old,40,0,\n<new>,{SCRIPT},40,0,old\nopen,Open,40,20,\n",
+    )
     assert not lake.run(lake.files).problems
     return lake
 
@@ -101,7 +110,7 @@ def download(page, table):
 def test_every_page_draws_with_credits_and_fits_a_phone(site, visit, address):
     page = visit(site, address)
     assert page.locator(".chart .main-svg").count() > 0
-    assert page.locator(".chart").count() == page.locator(".credit").count()
+    assert page.locator(".chart").count() == page.locator(".credit").filter(has_text=re.compile(r"\w")).count()
     page.set_viewport_size({"width": 375, "height": 700})
     visit(site, address)
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
@@ -117,8 +126,12 @@ def test_the_overview_searches_sorts_and_equals_sql(site, visit):
     page = visit(site, "index.html")
     assert not any("data/stations/" in url for url in visit.requested)
     sql = """SELECT printf('%.1f', rmse_pct) FROM source_scores
-             WHERE network = 'AEMET' AND reference = 'ground' AND period = 'year' ORDER BY rmse_pct"""
+             WHERE network = 'all' AND reference = 'ground' AND variable = 'dni' AND period = 'year' ORDER BY rmse_pct"""
     assert [(row[3],) for row in cells(page, "scores")] == site.rows(sql)
+    believe = page.locator("section", has_text="Which source to believe")
+    assert "10 ground stations: Badajoz" in believe.inner_text()
+    expect(believe.get_by_role("link", name="Villalba de los Alcores")).to_be_visible()
+    assert "© AEMET" in believe.locator(".credit").inner_text()
     page.get_by_role("button", name="Altitude, m").click()
     assert cells(page, "stations")[0][0] == site.value("SELECT arg_min(name, altitude_m) FROM stations")
     page.get_by_label("Search stations").fill("caceres")
@@ -210,8 +223,11 @@ def test_a_copied_remedy_settles_its_finding_which_is_then_no_ongoing_fault(faul
         pages = (visit(lake, f"{name}.html") for name in ("index", "quality"))
         return [page.locator(".figure", has_text="ongoing").locator("b").inner_text() for page in pages]
 
-    assert ongoing(faulty) == ["1", "1"]
-    page = visit(faulty, "station.html#id=old")
+    assert faulty.rows("SELECT station_id FROM findings WHERE ongoing ORDER BY 1") == [("old",), ("open",)]
+    assert ongoing(faulty) == ["1", "1"]  # `old` is closed
+    assert visit(faulty, "station.html#id=old").locator("[data-table=findings] .bad").count() == 0
+    page = visit(faulty, "station.html#id=open")
+    assert page.locator("[data-table=findings] .bad").count() == 1
     offered = page.locator(".remedy").count()
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_label("Copy the remedy").last.click()
@@ -223,6 +239,6 @@ def test_a_copied_remedy_settles_its_finding_which_is_then_no_ongoing_fault(faul
     lake.configure(remedy)
     lake.run()
     assert ongoing(lake) == ["0", "0"]
-    page = visit(lake, "station.html#id=old")
+    page = visit(lake, "station.html#id=open")
     assert download(page, "findings")[-1]["settled"] == "true"
     assert page.locator(".remedy").count() == offered - 1
