@@ -31,7 +31,7 @@ class Coefficients:
 
 #: Least squares on monthly DNI at 30 stations, by benchmarks/accuracy.py. The measurements are by NOAA SURFRAD, NREL,
 #: Sandia, DTU, AEMET, IER-UNAM and K.A.CARE, and the aerosol depths from NASA's MERRA-2.
-FITTED = Coefficients(aerosol=(0.104, 0.974, -0.395), turbidity=(0.196, 1.0, -0.056, 0.014))
+FITTED = Coefficients(aerosol=(0.0988, 0.9758, -0.3890), turbidity=(0.1889, 1.0027, -0.0552, 0.0135))
 
 
 def line(coefficients: tuple[float, ...], kt: Floats, *haze: Floats) -> Floats:

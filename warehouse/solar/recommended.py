@@ -31,7 +31,7 @@ Z90 = 1.2816
 
 @dataclass(frozen=True)
 class Score:
-    """Errors of annual DNI from monthly global, in per cent, at stations that had no say in the fit."""
+    """Errors of annual DNI from monthly global, each in per cent of its station's measured DNI."""
 
     stations: int
     mbe_pct: float
@@ -40,9 +40,13 @@ class Score:
 
 
 #: The figures that every page quotes. benchmarks/accuracy.py measures them, and a test keeps the two equal.
+#: The first two are at the same stations, each left out of the fit together with its neighbours.
 HEADLINE = {
-    "with_aerosol": Score(stations=30, mbe_pct=-0.1, rmse_pct=5.3, below_p90_pct=6.7),
-    "without_aerosol": Score(stations=30, mbe_pct=-0.2, rmse_pct=6.3, below_p90_pct=3.3),
+    "with_aerosol": Score(stations=30, mbe_pct=0.0, rmse_pct=5.3, below_p90_pct=6.7),
+    "without_aerosol": Score(stations=30, mbe_pct=-0.1, rmse_pct=6.4, below_p90_pct=3.3),
+    # The demo's measured stations. Spain's model was chosen on the nine, so these two are not the figures to lead with.
+    "study_nine": Score(stations=9, mbe_pct=1.8, rmse_pct=4.9, below_p90_pct=0.0),
+    "study_ten": Score(stations=10, mbe_pct=3.7, rmse_pct=8.0, below_p90_pct=10.0),
 }
 
 

@@ -32,7 +32,7 @@ def sites_of(stations: pl.DataFrame) -> recommended.Site:
     return recommended.Site(*(stations[name].cast(pl.Float64).to_numpy() for name in recommended.SITE_COLUMNS))
 
 
-@python_table("_atmospheres", scope="per_station", reads=["monthly", "_normals", "stations"])
+@python_table("_atmospheres", scope="per_station", reads=["_streams", "stations"])
 def atmospheres(inputs: Inputs) -> pl.DataFrame:
     """One row per station with a position and data: what the recommended model knows of its air.
 
@@ -43,9 +43,8 @@ def atmospheres(inputs: Inputs) -> pl.DataFrame:
     aod_550 (null)
     model_pct (0 or more): The standard error of annual DNI from its monthly global, in per cent.
     """
-    with_data = pl.concat(inputs.scan(name).select("station_id").unique() for name in ("monthly", "_normals")).collect()
     stations = inputs.read("stations").drop_nulls(["latitude", "longitude"])
-    stations = stations.join(with_data, on="station_id", how="semi").sort("station_id")
+    stations = stations.join(inputs.read("_streams"), on="station_id", how="semi").sort("station_id")
     site = sites_of(stations)
     return stations.with_columns(
         pl.col("altitude_m").fill_null(pl.Series(geography.altitude_m(site.latitude, site.longitude))),
