@@ -4,7 +4,7 @@ from solarlake.quality.findings import level_tables
 from solarlake.quality.findings.seasonal_table import seasonal_losses
 from solarlake.quality.findings.table import findings
 from solarlake.quality.suites.results import EXPECTATIONS
-from solarlake.warehouse.assessment import ground, hours, site_days
+from solarlake.warehouse.assessment import adaptation, ground, hours, site_days
 from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
 from solarlake.warehouse.derive.sql_tables import load_sql_tables
 from solarlake.warehouse.derive.tables import kd_kt, maps, modelled_series, monthly_dni, seasons, sunshine, tilted
@@ -37,6 +37,7 @@ _PYTHON_TABLES = (
     ground.ground_days,
     hours.ground_hours,
     hours.satellite_hours,
+    *adaptation.TABLES,
     site_days.site_daily,
     *level_tables.TABLES,
     seasonal_losses,

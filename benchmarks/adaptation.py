@@ -61,7 +61,12 @@ def trials(record, measured):
             found = outcomes[name].adaptation
             for estimate, values in {"none": own, "one ratio": own * ratio, "ours": ours[name]}.items():
                 errors = vars(score(values[scored], truth[scored]))
-                yield {"variable": name, "estimate": estimate, "method": found.method, "stated": found.method_pct} | errors
+                yield {
+                    "variable": name,
+                    "estimate": estimate,
+                    "method": found.method,
+                    "stated": found.method_pct,
+                } | errors
 
 
 def scores(folder):

@@ -57,7 +57,9 @@ def adaptations(inputs: Inputs) -> pl.DataFrame:
     for site, ground in grounds(inputs, sorted(sites)).items():
         source, product = choose(sites[site], ground)
         for variable, outcome in adapt_site(sites[site][source, product], ground, site in under_cover).items():
-            rows.append({"station_id": site, "variable": variable, "source": source, "product": product, **_row(outcome)})
+            rows.append(
+                {"station_id": site, "variable": variable, "source": source, "product": product, **_row(outcome)}
+            )
     return pl.DataFrame(rows, schema=inputs.schema)
 
 
@@ -96,7 +98,9 @@ def adaptation_scores(inputs: Inputs) -> pl.DataFrame:
     scored = [f"scored_{name}" for name in ("method", *_SCORES)]
     rows = inputs.read("_adaptations").filter("is_adapted").explode(scored, empty_as_null=False)
     chosen = pl.col("method") == pl.col("scored_method")
-    return conform(rows.with_columns(chosen=chosen, **{name.removeprefix("scored_"): name for name in scored}), inputs.schema)
+    return conform(
+        rows.with_columns(chosen=chosen, **{name.removeprefix("scored_"): name for name in scored}), inputs.schema
+    )
 
 
 @python_table("_adapted_hours", scope="per_station", reads=["_adaptations", "_satellite_hours", "daily"])
@@ -138,7 +142,9 @@ def _adapted_rows(inputs: Inputs, steps: Sequence[str], unit: str) -> Iterator[p
     for site, rows in by_step[steps[0]].items():
         records = {step: record_of(step, each[site]) for step, each in by_step.items() if site in each}
         fitted = chosen.filter("is_adapted", station_id=site[0]).rows(named=True)
-        values = adapted(records, {each["variable"]: Fitted(each["step"], _transfer(each)) for each in fitted}, steps[0])
+        values = adapted(
+            records, {each["variable"]: Fitted(each["step"], _transfer(each)) for each in fitted}, steps[0]
+        )
         ghi, dni = (pl.Series(values[name], nan_to_null=True) for name in ("ghi", "dni"))
         dhi = _diffuse(records[steps[0]], rows[f"dhi_{unit}"].to_numpy(), values["ghi"], values["dni"])
         columns = {f"ghi_{unit}": ghi, f"dni_{unit}": dni, f"dhi_{unit}": pl.Series(dhi, nan_to_null=True)}

@@ -106,7 +106,10 @@ def grounds(inputs: Inputs, sites: list[str]) -> dict[str, Ground]:
     if frames := list(with_factors(inputs, own.collect())):
         stated = pl.concat(frames).rename({"station_id": "measured_at"}).join(members, on="measured_at")
         stated = corrected(stated.sort("age", "source", "product"), "kwh_m2_day").select(
-            "station_id", pl.col("date").dt.month_start().cast(pl.Int64).alias("time"), pl.col(*VARIABLES) / pl.col("toa"), pct
+            "station_id",
+            pl.col("date").dt.month_start().cast(pl.Int64).alias("time"),
+            pl.col(*VARIABLES) / pl.col("toa"),
+            pct,
         )
         months = pl.concat([stated, months]).unique(["station_id", "time"], keep="first", maintain_order=True)
 

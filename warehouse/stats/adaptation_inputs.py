@@ -12,7 +12,7 @@ from solarlake.warehouse.stats.adaptation import Satellite
 #: Under this mean cosine of the zenith, clearness means little, and values are only scaled.
 _LOW_SUN = {"hour": 0.1, "day": 0.03, "month": 0.03}
 _MOST_BEAM_SHARE = 0.96  # of global: the clearest mountain sky still has some diffuse
-_KD_MODEL = {"hour": "orgill_hollands", "day": "collares_pereira_rabl", "month": "page"}
+_KD_MODEL = {"hour": "erbs", "day": "collares_pereira_rabl", "month": "page"}
 _LAGS_H = (0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6)
 #: A month's clocks differ if a shift leaves less than this share of the squared differences, over so many hours.
 _SHIFT_LEAVES, _LEAST_HOURS = 0.6, 30
@@ -72,8 +72,9 @@ class Record:
         return np.asarray(dni.clip(0, self.of_dni(adapted_ghi).limit))
 
     def _beam_clearness(self, ghi: Floats) -> Floats:
-        kt = _over(ghi, self.toa).clip(0, 1)
-        kd = correlations_for(self.step)[_KD_MODEL[self.step]].kd(Sky(kt))
+        kt = _over(ghi, self.toa).clip(0.01, 1)
+        sky = Sky(kt, cos_zenith=self.cos_zenith, normal_w_m2=self.normal, day_of_year=self.day % 365.25 + 1)
+        kd = correlations_for(self.step)[_KD_MODEL[self.step]].kd(sky)
         return np.asarray(kt * (1 - kd))
 
 
