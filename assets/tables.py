@@ -4,7 +4,15 @@ from solarlake.quality.findings import level_tables
 from solarlake.quality.findings.seasonal_table import seasonal_losses
 from solarlake.quality.findings.table import findings
 from solarlake.quality.suites.results import EXPECTATIONS
-from solarlake.warehouse.assessment import adaptation, ground, hours, site_days
+from solarlake.warehouse.assessment import (
+    adaptation,
+    ground,
+    hours,
+    long_term,
+    long_term_caveats,
+    site_days,
+    site_months,
+)
 from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
 from solarlake.warehouse.derive.sql_tables import load_sql_tables
 from solarlake.warehouse.derive.tables import kd_kt, maps, modelled_series, monthly_dni, seasons, sunshine, tilted
@@ -42,6 +50,13 @@ _PYTHON_TABLES = (
     *level_tables.TABLES,
     seasonal_losses,
     findings,
+    site_months.ground_months,
+    site_months.adapted_months,
+    long_term.answers,
+    long_term_caveats.caveats,
+    long_term.long_term,
+    long_term.uncertainty_budget,
+    long_term.long_term_months,
 )
 _SQL_TABLES, VIEWS = load_sql_tables()
 

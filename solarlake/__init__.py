@@ -12,6 +12,7 @@ from solarlake.warehouse.errors import SolarlakeError
 
 if TYPE_CHECKING:
     from solarlake.api.annual_dni import DniEstimate, MappedDni, estimate_dni, map_dni
+    from solarlake.api.assessment import Assessment, assess
     from solarlake.api.files import read
     from solarlake.api.homes import Batch, RunReport, forget, query, release, run
     from solarlake.api.layouts import LayoutProposal, layout
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from solarlake.api.tilted_planes import TiltEstimate, tilt
 
 __all__ = [
+    "Assessment",
     "Batch",
     "DniEstimate",
     "LayoutProposal",
@@ -27,6 +29,7 @@ __all__ = [
     "RunReport",
     "SolarlakeError",
     "TiltEstimate",
+    "assess",
     "estimate_dni",
     "forget",
     "layout",
@@ -46,7 +49,16 @@ def __getattr__(name: str) -> object:
     if name == "definitions":
         return import_module("solarlake.definitions")
     if name in __all__:
-        for module in ("homes", "files", "annual_dni", "tilted_planes", "terrain_maps", "spectra", "layouts"):
+        for module in (
+            "homes",
+            "files",
+            "annual_dni",
+            "tilted_planes",
+            "terrain_maps",
+            "spectra",
+            "layouts",
+            "assessment",
+        ):
             if found := getattr(import_module(f"solarlake.api.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'solarlake' has no attribute {name!r}")

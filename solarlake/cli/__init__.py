@@ -10,7 +10,15 @@ from typing import Annotated
 
 import typer
 
-from solarlake.cli import dni_command, home_commands, layout_command, operating_commands, rebuild_command, site_commands
+from solarlake.cli import (
+    assess_command,
+    dni_command,
+    home_commands,
+    layout_command,
+    operating_commands,
+    rebuild_command,
+    site_commands,
+)
 from solarlake.cli.options import HomeOption
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
 
@@ -26,6 +34,7 @@ app.add_typer(home_commands.app)
 app.add_typer(layout_command.app)
 app.add_typer(operating_commands.app)
 app.add_typer(rebuild_command.app)
+app.add_typer(assess_command.app)
 app.add_typer(dni_command.app)
 app.add_typer(site_commands.app)
 

@@ -1,5 +1,7 @@
 """The course of the year at each station, and the months that a record lacks, bridged from it."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 
@@ -56,10 +58,21 @@ def whole_years(inputs: Inputs) -> pl.DataFrame:
     bridged (BOOLEAN)
     bridge_pct (0 or more): The standard error that bridging gives this month's global, in per cent.
     """
-    record = [*DATASET, "variable"]
     normals = inputs.read("_normals").filter(pl.col("variable") != "sunshine")
     # Days that flags have left as an unfair sample would only mislead.
     thin = inputs.read("_months_of_days").filter(void_because="gaps").drop_nulls("value")
+    latitudes = dict(inputs.read("stations").select("station_id", "latitude").rows())
+    return conform(with_bridges(normals, thin, latitudes, [*DATASET, "variable"]), inputs.schema)
+
+
+def with_bridges(
+    normals: pl.DataFrame, thin: pl.DataFrame, latitudes: Mapping[str, float], record: list[str]
+) -> pl.DataFrame:
+    """Twelve rows, in order, for each record whose `normals` lack few enough months; with `bridged` and `bridge_pct`.
+
+    `record` names the columns that tell records apart, from station_id to variable. `normals` also have month, value
+    and basis. `thin` has the dated months with too many gaps, as first_day, days and value.
+    """
     well_sampled = (
         thin.group_by(*record, month=pl.col("first_day").dt.month().cast(pl.Int32))
         .agg(pl.col("days").sum())
@@ -70,14 +83,13 @@ def whole_years(inputs: Inputs) -> pl.DataFrame:
     normals = normals.join(covered, on=record, how="semi").filter(pl.len().over(record) >= _FEWEST_NORMALS)
     normals = normals.sort(*record, "month").with_columns(bridged=False, bridge_pct=0.0)
     thin_by_record = thin.partition_by(record, as_dict=True)
-    latitudes = dict(inputs.read("stations").select("station_id", "latitude").rows())
     frames = [normals]
     for key, known in normals.filter(pl.len().over(record) < 12).partition_by(record, as_dict=True).items():
         weights = seasonal_weights(latitudes[key[0]])[str(key[-1])][:365]
         by_month = np.add.reduceat(weights, np.cumsum(MONTH_DAYS) - MONTH_DAYS) / MONTH_DAYS
         bridged = _bridged(known, thin_by_record.get(key, thin.clear()), by_month)
         frames.append(known.select(*record, "basis").head(1).join(bridged, how="cross"))
-    return pl.concat(conform(frame, inputs.schema) for frame in frames).sort(*record, "month")
+    return pl.concat(conform(frame, normals.schema) for frame in frames).sort(*record, "month")
 
 
 def _bridged(known: pl.DataFrame, thin: pl.DataFrame, weight: Floats) -> pl.DataFrame:
