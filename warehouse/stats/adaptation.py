@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from solarlake.warehouse.arrays import Floats, Integers, Mask
+from solarlake.warehouse.solar.recommended import SENSOR_PCT
 from solarlake.warehouse.stats.folds import folds_of
 
 METHODS = ("none", "ratio", "quantile_map", "regression_map")
@@ -24,7 +25,9 @@ _LEAST_FOR_A_MAP = 200  # pairs
 _PROBABILITIES = np.r_[0.002, np.linspace(0.01, 0.99, 50), 0.998]
 #: In choosing a method, a tenth off the KSI counts as much as 1 % off the RMSE. A map must gain 2 % on one ratio.
 _KSI_WEIGHT, _LEAST_GAIN = 0.1, 0.02
-_LEAST_MOVE_PCT = 0.1
+_LEAST_MOVE_PCT = 0.1  # of the mean, or off the RMSE: less is not worth a change
+#: A difference of this many standard errors is as likely to be the satellite's as not.
+_EVEN_ODDS = 0.75
 _MOST_SEASON_WEIGHT = 3.0
 
 
@@ -101,21 +104,27 @@ def score(estimate: Floats, ground: Floats) -> Score:
     return Score(len(ground), 100 * error.mean() / mean, 100 * np.sqrt(np.mean(error**2)) / mean, 100 * ksi)
 
 
-def warranted(difference_pct: float, ground_pct: float) -> float:
-    """The share of a difference d to put down to the satellite, where the ground is uncertain by u: d² / (d² + u²).
+def warranted(difference_pct: float, ground_pct: float, sampling_pct: float = 0.0) -> float:
+    """The share of a difference d between satellite and ground by which to move the satellite. All are in per cent.
 
-    It is the inverse-variance weight, with the difference itself taken for the satellite's uncertainty. What is left
-    unmoved is never more than u / 2.
+        share = d⁴ / (d⁴ + (0.75 e)⁴) · s² / (s² + u²)
+
+    The first factor is near 0 while d is well within e, which joins the ground's standard uncertainty u and the
+    sampling error. The second is the inverse-variance weight, with s² = 4² + d² for the satellite's own variance.
     """
-    return difference_pct**2 / (difference_pct**2 + ground_pct**2) if difference_pct else 0.0
+    if not difference_pct:
+        return 0.0
+    is_real = difference_pct**4 / (difference_pct**4 + (_EVEN_ODDS * np.hypot(ground_pct, sampling_pct)) ** 4)
+    variance = SENSOR_PCT["satellite"] ** 2 + difference_pct**2
+    return float(is_real * variance / (variance + ground_pct**2))
 
 
-def fit(method: str, satellite: Satellite, ground: Floats, weight: Floats, ground_pct: float) -> Transfer:
-    """Fit one of `METHODS` to weighted pairs, as far as `ground_pct`, the ground's standard uncertainty, warrants."""
+def fit(method: str, satellite: Satellite, ground: Floats, weight: Floats, doubts: tuple[float, float]) -> Transfer:
+    """Fit one of `METHODS` to weighted pairs, as far as is `warranted` by `doubts`: the ground's and the sampling's."""
     before, measured = weight @ satellite.value, weight @ ground
     if method == "none" or min(before, measured) <= 0:
         return Transfer()
-    target = before + warranted(100 * (before / measured - 1), ground_pct) * (measured - before)
+    target = before + warranted(100 * (before / measured - 1), *doubts) * (measured - before)
     transfer = Transfer(ratio=target / before)
     usable = np.isfinite(satellite.predictors).all(axis=1)
     if method == "ratio" or usable.sum() < _LEAST_FOR_A_MAP / 2:
@@ -133,7 +142,7 @@ def fit(method: str, satellite: Satellite, ground: Floats, weight: Floats, groun
     knots_to = np.bincount(tied, _quantiles(clearness, energy)) / np.bincount(tied)
     transfer = Transfer(transfer.ratio, coefficients, knots_from, knots_to)
     difference_pct = 100 * (weight @ np.abs(transfer.apply(satellite) - satellite.value)) / measured
-    transfer = replace(transfer, strength=warranted(difference_pct, ground_pct))
+    transfer = replace(transfer, strength=warranted(difference_pct, *doubts))
     for _ in range(2):
         transfer = replace(transfer, gain=transfer.gain * _shortfall(transfer, satellite, weight, target))
     return transfer
@@ -179,24 +188,39 @@ def adapt(
     month = satellite.month
     weight = _season_weights(record.month[np.isfinite(record.value)], month) / ground_pct**2
     bias_pct = 100 * (weight @ satellite.value / (weight @ ground) - 1)
-    lit_seasons = np.unique((months + 1) % 12 // 3)
-    missing = tuple(name for season, name in enumerate(SEASONS) if season not in lit_seasons)
+    seasons = np.unique((months + 1) % 12 // 3)
+    missing = tuple(name for season, name in enumerate(SEASONS) if season not in seasons)
     sampling_pct = _sampling_pct(satellite.value, ground, weight, month)
-    doubt_pct = float(np.hypot(np.average(ground_pct, weights=weight), sampling_pct))
+    doubts = float(np.average(ground_pct, weights=weight)), sampling_pct
 
     # A map is not trusted with suns and skies that it has not seen.
     methods = METHODS[:2] if missing or len(ground) < _LEAST_FOR_A_MAP else METHODS
     held_out = {method: np.empty(len(ground)) for method in methods}
     for fold in folds_of(month):
-        seen, unseen = (satellite[~fold], ground[~fold], weight[~fold], doubt_pct), satellite[fold]
+        seen, left_out = (satellite[~fold], ground[~fold], weight[~fold], doubts), satellite[fold]
         for method in methods:
-            held_out[method][fold] = fit(method, *seen).apply(unseen)
+            held_out[method][fold] = fit(method, *seen).apply(left_out)
     scores = {method: score(values, ground) for method, values in held_out.items()}
-    method = _best(scores, warranted(bias_pct, doubt_pct) * abs(bias_pct))
+    method = _best(scores, warranted(bias_pct, *doubts) * abs(bias_pct))
 
     parts = [FLOOR_PCT[variable], FLOOR_OF_BIAS * bias_pct, sampling_pct, _MISSING_SEASON_PCT[variable] * len(missing)]
-    transfer = fit(method, satellite, ground, weight, doubt_pct)
+    transfer = fit(method, satellite, ground, weight, doubts)
+    unseen = np.isfinite(record.value) & ~np.isin(record.month, months)
+    if len(transfer.knots_from) and len(overlap_months(record.day[unseen])) >= LEAST_MONTHS:
+        transfer = _steadied(transfer, record[unseen], FLOOR_PCT[variable])
     return Adaptation(method, transfer, len(months), missing, bias_pct, float(np.linalg.norm(parts)), scores)
+
+
+def _steadied(transfer: Transfer, unseen: Satellite, floor_pct: float) -> Transfer:
+    """Hold a map's mean over the months it did not see to what one ratio gives, unless the two clearly differ.
+
+    A map's mean follows each year's weather. That is a gain where the satellite is far out, and noise elsewhere.
+    """
+    mapped, scaled = transfer.apply(unseen).sum(), transfer.ratio * unseen.value.sum()
+    if min(mapped, scaled) <= 0:
+        return transfer
+    target = scaled + warranted(100 * (mapped / scaled - 1), floor_pct) * (mapped - scaled)
+    return replace(transfer, gain=transfer.gain * target / mapped)
 
 
 def _season_weights(record_month: Integers, paired_month: Integers) -> Floats:
@@ -222,6 +246,6 @@ def _best(scores: dict[str, Score], move_pct: float) -> str:
     gains = {
         method: 1 - each.rmse_pct / base.rmse_pct + _KSI_WEIGHT * (1 - each.ksi_pct / base.ksi_pct)
         for method, each in scores.items()
-        if method in METHODS[2:] and each.rmse_pct < base.rmse_pct and each.ksi_pct < base.ksi_pct
+        if method in METHODS[2:] and each.rmse_pct < base.rmse_pct - _LEAST_MOVE_PCT and each.ksi_pct < base.ksi_pct
     }
     return max(gains, key=lambda method: gains[method]) if max(gains.values(), default=0) > _LEAST_GAIN else plain
