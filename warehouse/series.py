@@ -51,6 +51,9 @@ MENTIONED, OLD_LIST, PROVIDER_LIST, USER_TABLE = range(4)
 #: In fog a hygrometer reads a few per cent over 100. Up to this, the air is taken as saturated. The figure is ours.
 _SATURATED_UP_TO_PCT = 105.0
 
+#: A yearly mean of aerosol depth needs this many calendar months, with this many days in each.
+FEWEST_AEROSOL_MONTHS, FEWEST_AEROSOL_DAYS = 10, 10
+
 HOURS = (pl.col("end") - pl.col("start")).dt.total_microseconds() / 3.6e9
 
 
@@ -119,6 +122,7 @@ class Reading:
     horizon: tuple[Point, pl.DataFrame] | None = None  # azimuth_deg, elevation_deg
     counts: pl.DataFrame | None = None  # station_id, elevation_deg, kt_upper, kdo_upper, count
     notes: list[str] = field(default_factory=list)
+    aerosol: pl.DataFrame | None = None  # by month: latitude, longitude, cell_deg, start, days, aod_550
 
 
 def in_watts(value: pl.Expr, unit: Unit) -> pl.Expr:

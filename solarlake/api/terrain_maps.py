@@ -9,7 +9,7 @@ import numpy as np
 from solarlake.api.arguments import albedo_of, daily_means, within
 from solarlake.api.homes import PathLike, query
 from solarlake.warehouse.errors import WrongCall
-from solarlake.warehouse.solar import planes
+from solarlake.warehouse.solar import planes, recommended
 from solarlake.warehouse.terrain.home_maps import require_extra
 
 
@@ -67,7 +67,9 @@ def terrain(
             sky = climate.Stations.of(query("FROM monthly_dni", home=home), query("FROM stations", home=home))
         else:
             means = None if ghi is None else daily_means(sum(model.latitudes) / 2, ghi, unit or "")
-            sky = climate.given(means, *(None if each is None else np.array(each, float) for each in (kt, kd)))
+            centre = recommended.Site.at(sum(model.latitudes) / 2, sum(model.longitudes) / 2)
+            given_kt, given_kd = (None if each is None else np.array(each, float) for each in (kt, kd))
+            sky = climate.given(means, given_kt, given_kd, centre)
         summary = maps.write_maps(model, sky, Path(out), albedo_of(albedo), tile_cells)
     write_figure(terrain_figure(summary), Path(out) / "map.html")
     return {name: value for name, value in summary.items() if name != "preview"}

@@ -15,7 +15,7 @@ from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.errors import Refused, SolarlakeError, WrongCall
 from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.readers.surroundings import read_horizon, read_obstacles
-from solarlake.warehouse.solar import planes
+from solarlake.warehouse.solar import planes, recommended
 from solarlake.warehouse.solar.shade import Surroundings, receiver_points
 from solarlake.warehouse.terrain.home_maps import require_extra
 
@@ -78,7 +78,8 @@ def tilt(
         station_id: A station in the warehouse with a full year of global irradiation.
         source: Which of the station's sources to use; by default a ground one before a satellite.
         latitude: Degrees north.
-        longitude: Degrees east. With no station, `magnetic` and a horizon from an elevation model need it.
+        longitude: Degrees east. With no station, it informs the split of global, as in `estimate_dni`; and
+            `magnetic` and a horizon from an elevation model need it.
         ghi: Twelve monthly values of global irradiation on the horizontal, January first.
         unit: That of `ghi`, as in `estimate_dni`.
         tilt_deg: From the horizontal; by default the tilt that gets most in a year without shade.
@@ -105,6 +106,7 @@ def tilt(
     one_of("tracking", tracking, TRACKINGS)
     if tracking != "fixed" and (tilt_deg is not None or azimuth_deg is not None):
         raise WrongCall("A tracker chooses its own tilt and azimuth. Leave those out.")
+    within("The longitude", longitude, -180, 180)
     within("The tilt", tilt_deg, 0, 180)
     within("The azimuth, clockwise from north,", azimuth_deg, 0, 360)
     reflectance = albedo_of(albedo)
@@ -114,9 +116,9 @@ def tilt(
         means, kd = daily_means(latitude, ghi, unit), None
     else:
         raise WrongCall("Give either a station, or a latitude with twelve monthly values of global and their unit.")
-    light = planes.mean_days(
-        latitude, means, planes.monthly_kd(latitude, means, model) if kd is None or model == "allen" else kd
-    )
+    if kd is None or model == "allen":
+        kd = planes.monthly_kd(recommended.Site.at(latitude, longitude), means, model)
+    light = planes.mean_days(latitude, means, kd)
 
     compass_error_deg = _magnetic_declination_deg(latitude, longitude) if magnetic else 0.0
     facing = 180.0 * (latitude >= 0) if azimuth_deg is None else (azimuth_deg + compass_error_deg) % 360

@@ -23,6 +23,10 @@ def print_reading(path: str, reading: Reading) -> None:
         print(f"{reading.counts['count'].sum():.0f} counted Kd–Kt points.")
     if reading.horizon is not None:
         print(f"A horizon of {reading.horizon[1].height} points.")
+    if reading.aerosol is not None:
+        print(
+            f"Aerosol depth at 550 nm: monthly means average {reading.aerosol.select(pl.mean('aod_550')).item():.3f}."
+        )
     found = totals(reading)
     if energy := [each for each in found if "mean" not in each]:
         unit = pl.when(pl.col("variable") == "sunshine").then(pl.lit("h")).otherwise(pl.lit("kWh/m²"))

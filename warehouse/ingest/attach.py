@@ -25,9 +25,14 @@ def attach(store: Store, stations: pl.DataFrame, series: pl.DataFrame) -> tuple[
     stations = stations.unique("station_id", keep="first", maintain_order=True)
     placed = stations.drop_nulls(_POSITION).select("station_id", *_POSITION)
 
-    pairs = pl.concat([near(placed, points, within_km), _in_cell(placed, points)]).unique()
-    at_points = points.join(pairs, on=_POSITION)
+    at_points = points.join(covering(placed, points, within_km), on=_POSITION)
     return stations, pl.concat([at_points, _in_grids(store, placed, grids)], how="diagonal")
+
+
+def covering(stations: pl.DataFrame, points: pl.DataFrame, within_km: float) -> pl.DataFrame:
+    """Pair each point with the stations that are within reach of it or in its cell, as `near` does."""
+    placed = stations.drop_nulls(_POSITION).select("station_id", *_POSITION)
+    return pl.concat([near(placed, points, within_km), _in_cell(placed, points)]).unique()
 
 
 def near(stations: pl.DataFrame, points: pl.DataFrame, within_km: float) -> pl.DataFrame:

@@ -36,6 +36,7 @@ SCHEMAS: dict[str, dict[str, pl.DataType]] = {
     | _POINT,
     "_places": _OF_MEMBER | {"authority": _WHOLE} | dict(PLACES),
     "_horizons": _OF_MEMBER | _POINT | {"azimuth_deg": _REAL, "elevation_deg": _REAL},
+    "_aerosols": _OF_MEMBER | _POINT | {"start": pl.Datetime("us"), "days": _REAL, "aod_550": _REAL},
     "_cells": _OF_MEMBER
     | {"station_id": _TEXT, "count": _WHOLE}
     | dict.fromkeys(("elevation_deg", "kt_upper", "kdo_upper"), _REAL),
@@ -59,7 +60,7 @@ def read_some(store: Store, files: Sequence[Held], refusals: Mapping[str, str]) 
     """
     home, layouts, result = store.home, store.settings.layout, RawRows()
     rows: dict[str, list[dict[str, object]]] = {"_members": [], "_series": []}
-    frames = {name: [pl.DataFrame(schema=SCHEMAS[name])] for name in ("_places", "_horizons", "_cells")}
+    frames = {name: [pl.DataFrame(schema=SCHEMAS[name])] for name in ("_places", "_horizons", "_aerosols", "_cells")}
     pending: list[pl.DataFrame] = []
     names = pl.Enum([short(held.sha256) for held in files])
 
@@ -151,6 +152,8 @@ def _collect_places(reading: Reading, origin: dict[str, object], frames: dict[st
 
     if reading.places is not None:
         add("_places", reading.places, {"authority": reading.authority})
+    if reading.aerosol is not None:
+        add("_aerosols", reading.aerosol, {})
     if reading.counts is not None:
         add("_cells", reading.counts, {})
     if reading.horizon is not None:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from solarlake.warehouse.declarations import declare
+from solarlake.warehouse.ingest.aerosols import with_aerosol
 from solarlake.warehouse.ingest.attach import attach, near
 from solarlake.warehouse.providers import PROVIDERS
 from solarlake.warehouse.series import PLACES, USER_TABLE
@@ -56,6 +57,7 @@ def build_stations(store: Store) -> None:
     named = series.filter(pl.col("station_id").is_not_null())
     stations = _merge(store.read("_places").join(files, on="file"), named, settings)
     stations, attached = attach(store, stations, series.filter(pl.col("station_id").is_null()))
+    stations = with_aerosol(stations, store.read("_aerosols").join(files, on="file"), settings.attach_km)
 
     positions = stations.select("station_id", "latitude", "longitude")
     placements = (

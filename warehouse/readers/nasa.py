@@ -10,6 +10,7 @@ from solarlake.warehouse.errors import Refused
 from solarlake.warehouse.parsing.document import Document, having
 from solarlake.warehouse.parsing.stamps import MONTHS, from_parts
 from solarlake.warehouse.parsing.table import Table
+from solarlake.warehouse.readers import power_aerosol
 from solarlake.warehouse.series import REFERENCE_YEAR, Kind, Point, Reading, Series, Step, in_watts, months
 from solarlake.warehouse.settings import fixed_offset
 from solarlake.warehouse.solar.units import Unit, parse_unit
@@ -96,7 +97,7 @@ def read_power_csv(document: Document) -> Reading | None:
         return None
     prose = document.prose
     if "nasa/power" not in prose:
-        if any(name in table for name in (*_PARAMETERS, "T2M", "PARAMETER")):
+        if any(name in table for name in (*_PARAMETERS, "T2M", "AOD_55", "PARAMETER")):
             raise Refused(
                 "this POWER file has lost its header, and with it its unit and place. "
                 "Download it again, and keep the lines from -BEGIN HEADER- to -END HEADER-."
@@ -107,9 +108,10 @@ def read_power_csv(document: Document) -> Reading | None:
     units = {name: _power_unit(stated[name]) for name in _PARAMETERS if name in stated}
     held = set(table.text("PARAMETER").str.to_lowercase()) if "JAN" in table else {n for n in stated if n in table}
     weather = _weather_conversions(document, {name: text for name, text in stated.items() if name in held})
-    if not units and not (weather and "HR" in table):
+    aerosol = [power_aerosol.PARAMETER] if power_aerosol.PARAMETER in held or "AOD_55" in table else []
+    if not units and not aerosol and not (weather and "HR" in table):
         raise Refused(_NO_IRRADIANCE)
-    names = [*units, *weather]
+    names = [*units, *weather, *aerosol]
     regional = "LAT" in table and "LON" in table
     cells = dict(zip(_CELL, map(table.numbers, ("LAT", "LON")), strict=True)) if regional else {}
     long, step, kind = _long_months(table, cells, names) if "JAN" in table else _long_rows(table, cells, names)
@@ -229,13 +231,11 @@ def read_power_json(document: Document) -> Reading | None:
     }
     stated = {name.lower(): str(about.get("units")) for name, about in reply["parameters"].items()}
     weather = _weather_conversions(document, stated)
-    if not units and not weather:
+    if not units and not weather and power_aerosol.PARAMETER not in map(str.lower, reply["parameters"]):
         raise Refused(_NO_IRRADIANCE)
     long = pl.concat(frame for feature in features for frame in _json_values(feature, "features" in reply))
     long = long.with_columns(pl.col("value").replace(float(reply["header"].get("fill_value", -999)), None))
     long, step, kind = _json_intervals(long)
-    if not units and step != "interval":
-        raise Refused(_NO_IRRADIANCE)
     point = None
     if "features" not in reply:
         longitude, latitude, *altitude = reply["geometry"]["coordinates"]
@@ -251,7 +251,7 @@ def _json_values(feature: Mapping[str, Any], regional: bool) -> list[pl.DataFram
             **cell, parameter=pl.lit(name.lower())
         )
         for name, values in feature["properties"]["parameter"].items()
-        if name.lower() in _PARAMETERS | _WEATHER
+        if name.lower() in (*_PARAMETERS, *_WEATHER, power_aerosol.PARAMETER)
     ]
 
 
@@ -290,6 +290,16 @@ def _power_reading(
     """Build the series, in W/m², from `long`, which has a row for each parameter and interval on POWER's clock."""
     if step == "month" and any(unit.is_total for unit in units.values()):
         raise Refused("its monthly values are not stated as daily means. Download it again for community RE.")
+    position = (pl.lit(point.latitude), pl.lit(point.longitude)) if point else map(pl.col, _CELL)
+    placed = long.with_columns(**dict(zip(("latitude", "longitude"), position, strict=True)))
+    aerosol = power_aerosol.monthly_depths(placed, _POWER_CELL_DEG, document.notes)
+    name_of_format = "nasa-power" if point else "nasa-power-regional"
+    if not units and not (weather and step == "interval"):
+        if aerosol is None:
+            raise Refused(_NO_IRRADIANCE)
+        if weather:
+            document.notes.append("Ignored its weather: without irradiance, only hourly weather is kept.")
+        return Reading(name_of_format, aerosol=aerosol)
     keys = ["start", "end", *([] if point else _CELL)]
     columns = [
         long.filter(parameter=name).select(*keys, in_watts(pl.col("value"), unit).alias(_PARAMETERS[name]))
@@ -308,10 +318,10 @@ def _power_reading(
 
     frame = _on_utc(document, frame, step, point, standard)
     if point:
-        return Reading("nasa-power", [Series(frame, "nasa-power", step, point=point, kind=kind)])
+        return Reading(name_of_format, [Series(frame, "nasa-power", step, point=point, kind=kind)], aerosol=aerosol)
     height, width = (frame[name].unique().sort().diff().min() for name in _CELL)
     size = (float(height or width or _POWER_CELL_DEG), float(width or height or _POWER_CELL_DEG))  # type: ignore[arg-type]
-    return Reading("nasa-power-regional", [Series(frame, "nasa-power", step, grid_deg=size, kind=kind)])
+    return Reading(name_of_format, [Series(frame, "nasa-power", step, grid_deg=size, kind=kind)], aerosol=aerosol)
 
 
 def _on_utc(

@@ -94,7 +94,8 @@ def _attempt(path: str, name: str, stream: BinaryIO, layout: Layout | None) -> O
         if reading is None:
             stream.seek(0)
             reading = _read(Document(name, to_utf8(stream.read()), layout))
-        if not (reading.series or reading.horizon is not None or reading.counts is not None or reading.authority):
+        has_other_facts = any(each is not None for each in (reading.horizon, reading.counts, reading.aerosol))
+        if not (reading.series or has_other_facts or reading.authority):
             raise Refused("it holds no irradiance or sunshine values. Export it again, for a period that has them.")
         return Outcome(path, reading)
     except Refused as refusal:

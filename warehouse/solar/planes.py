@@ -56,8 +56,8 @@ def monthly_kwh_m2(w_m2: Floats) -> Floats:
     return np.asarray(w_m2.mean(axis=-1) * _KWH_A_DAY_PER_W * MONTH_DAYS)
 
 
-def monthly_kd(latitude: float, ghi_kwh_m2_day: Floats, model: str) -> Floats:
-    """Return twelve diffuse fractions: the recommended ones, unless `model` is `allen`.
+def monthly_kd(site: recommended.Site, ghi_kwh_m2_day: Floats, model: str) -> Floats:
+    """Return twelve diffuse fractions for one site: the recommended ones, unless `model` is `allen`.
 
     Allen's is Kd = 1 − Kb / Kt, with the beam index as Galán et al. (2015) give it:
 
@@ -65,7 +65,7 @@ def monthly_kd(latitude: float, ghi_kwh_m2_day: Floats, model: str) -> Floats:
         Kb = 0.022 − 0.28 Kt + 0.828 Kt² + 0.765 Kt³  from Kt 0.175
         Kb = 0.016 Kt                                 below
     """
-    days = recommended.monthly(np.array([latitude]), ghi_kwh_m2_day[None])
+    days = recommended.split(site, ghi_kwh_m2_day[None])
     if model != "allen":
         return np.asarray(days.kd[0])
     kt = np.maximum(days.kt[0], 1e-6)

@@ -55,8 +55,14 @@ def sun_table(latitude: Floats) -> Floats:
     return np.concatenate([rays, np.stack(np.broadcast_arrays(*rest), axis=-1)], axis=-1)
 
 
-def given(ghi_kwh_m2_day: Floats | None, kt: Floats | None, kd: Floats | None) -> Climate:
-    """Return a climate with the same global, or the same Kt, everywhere. Kd is the recommended one unless given."""
+def given(ghi_kwh_m2_day: Floats | None, kt: Floats | None, kd: Floats | None, centre: recommended.Site) -> Climate:
+    """Return a climate with the same global, or the same Kt, everywhere.
+
+    Unless Kd is given, it is the recommended one: that of the map's `centre`, so that no border or cell of turbidity
+    leaves a seam.
+    """
+    at_centre = _mean_toa_kwh_m2(centre.latitude) * np.asarray(kt) if ghi_kwh_m2_day is None else ghi_kwh_m2_day[None]
+    diffuse_fraction = recommended.split(centre, at_centre).kd if kd is None else kd
 
     def climate(latitude: Floats, _: Floats) -> Floats:
         levels, at = np.unique(latitude, return_inverse=True)
@@ -65,8 +71,7 @@ def given(ghi_kwh_m2_day: Floats | None, kt: Floats | None, kd: Floats | None) -
             if ghi_kwh_m2_day is not None
             else _mean_toa_kwh_m2(levels) * np.asarray(kt)
         )
-        diffuse_fraction = recommended.monthly(levels, ghi).kd if kd is None else np.broadcast_to(kd, ghi.shape)
-        return np.hstack([ghi, diffuse_fraction])[at]
+        return np.hstack([ghi, np.broadcast_to(diffuse_fraction, ghi.shape)])[at]
 
     return climate
 

@@ -20,6 +20,7 @@ _SPREAD = ("mode", "low", "high")
 @python_table("modelled_hourly", scope="per_station", reads=["hourly", "stations"])
 def modelled_hourly(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per ground station, source and hour of daylight, with its measured global split in two.
+    The model is a published one that sees no dust, so in dusty air its DNI is too high.
 
     Columns:
     station_id, source, product (key)
@@ -51,6 +52,7 @@ def modelled_hourly(inputs: Inputs) -> pl.DataFrame:
 @python_table("modelled_daily", scope="per_station", reads=["daily", "modelled_hourly", "stations"])
 def modelled_daily(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per ground station, source and day, with its measured global split in two.
+    The models are published ones that see no dust. For a year's DNI, use annual_dni.
 
     Columns:
     station_id, source, product (key)

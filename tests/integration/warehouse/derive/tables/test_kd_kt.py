@@ -57,7 +57,7 @@ def test_the_interval_widens_with_a_poorer_sensor_and_fewer_years(demo):
     assert rows["p50_kwh_m2"].to_list() == pytest.approx(rows["dni_kwh_m2"].to_list())
     spread = dict(rows.group_by("source").agg(pl.col("uncertainty_pct").median()).rows())
     assert 5 < spread["aemet"] < spread["siar"] < 10
-    madrid = solarlake.estimate_dni(40.45, MADRID_MJ, unit="mj_m2_day", method="recommended")
+    madrid = solarlake.estimate_dni(40.45, MADRID_MJ, unit="mj_m2_day", method="recommended", longitude=-3.72)
     assert madrid.dni_kwh_m2 == pytest.approx(rows.filter(station_id="study:madrid")["dni_kwh_m2"][0])
     assert madrid.p90_kwh_m2 == pytest.approx(madrid.dni_kwh_m2 * (1 - 1.2816 * madrid.uncertainty_pct / 100))
     assert solarlake.estimate_dni(40.45, MADRID_MJ, unit="mj_m2_day", method="page").dni_kwh_m2 == pytest.approx(
@@ -68,6 +68,8 @@ def test_the_interval_widens_with_a_poorer_sensor_and_fewer_years(demo):
 def test_global_alone_is_split_at_its_finest_step_and_too_little_gives_a_reason(lake):
     sky = intervals(np.random.default_rng(3), "2021-01-01", 365, 60, 40.45, -3.73)[["ghi", "dhi", "dni"]].clip(lower=0)
     lake.write("stations.csv", STATIONS + "both,Both,40.45,-3.73\nshort,Short,40.45,-3.73\n")
+    lake.write("dusty_station.csv", "station,latitude,longitude,aod_550\ndusty,40.45,-3.73,0.4\n")
+    lake.write("dusty.csv", interval_table(sky[["ghi"]], "dusty"))
     lake.write("global.csv", interval_table(sky[["ghi"]]))
     lake.write("both.csv", interval_table(sky, "both"))
     lake.write("short.csv", interval_table(sky["2021-06-01":"2021-06-05"], "short"))
@@ -87,7 +89,8 @@ def test_global_alone_is_split_at_its_finest_step_and_too_little_gives_a_reason(
     )
     assert annual["mad"] == ("erbs", pytest.approx(erbs["dni"].sum() / 1000, rel=0.015))
     assert annual["both"] == ("erbs", pytest.approx(annual["mad"][1], rel=0.01))  # never its own measured answer
-    assert annual["siar:J09"][0] == "madrid"
+    assert annual["dusty"][0] == "aerosol"  # Erbs is untested in such air
+    assert annual["siar:J09"][0] == "iqbal_extended"  # days go through months
     assert lake.rows("SELECT DISTINCT modelled, dhi_low_w_m2 FROM modelled_hourly WHERE station_id = 'mad'") == [
         (True, None)
     ]
