@@ -147,7 +147,7 @@ def main():
     for name, line in asdict(fit(measured, slice(None))).items():
         print(f"The {name} line, fitted on all:", *(f"{coefficient:.4f}" for coefficient in line))
     if find_spec("adaptation"):
-        import_module("adaptation").main()
+        import_module("adaptation").main(folder)
 
 
 if __name__ == "__main__":

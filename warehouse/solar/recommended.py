@@ -132,20 +132,20 @@ def model_pct(site: Site, scale: Literal["month", "hour"] = "month") -> Floats:
     dusty = is_dusty(site)
     if scale == "hour":
         return np.where(dusty, _BLIND_TO_DUST_PCT, _BY_HOURS_PCT)
-    cases = [
+    cases: list[tuple[NDArray[np.bool_], Floats | float]] = [
         (site.aod_550 <= _LARGEST_FITTED_AOD, _WITH_AEROSOL_PCT),
         (site.aod_550 > _LARGEST_FITTED_AOD, _WITH_AEROSOL_PCT * site.aod_550 / _LARGEST_FITTED_AOD),
         (geography.in_spain(site.latitude, site.longitude), _IN_SPAIN_PCT),
         (dusty & np.isnan(site.longitude), _BLIND_TO_DUST_PCT),
         (dusty | np.isnan(site.longitude), _DUST_LIKELY_PCT),
     ]
-    return np.select([where for where, _ in cases], [pct for _, pct in cases], _CLEAN_AIR_PCT)
+    return np.select([where for where, _ in cases], [np.asarray(pct) for _, pct in cases], _CLEAN_AIR_PCT)
 
 
 def leverage(site: Site, ghi_kwh_m2_day: Floats) -> Floats:
     """Return the per cent by which each site's annual DNI rises when its global rises by 1 %. It is about 2."""
     dni, dni_if_brighter = (split(site, ghi_kwh_m2_day * gain).annual_dni_kwh_m2 for gain in (1, 1.01))
-    return 100 * (np.divide(dni_if_brighter, dni, out=np.full_like(dni, 1.01), where=dni > 0) - 1)
+    return np.asarray(100 * (np.divide(dni_if_brighter, dni, out=np.full_like(dni, 1.01), where=dni > 0) - 1))
 
 
 @dataclass(frozen=True)

@@ -88,4 +88,6 @@ def test_the_table_agrees_with_the_calculator_and_the_sahara_is_not_spain(home):
     for name, model, known in (("unknown", "turbidity", {"longitude": 2.5}), ("table", "aerosol", {"aod_550": 0.31})):
         estimate = solarlake.estimate_dni(27.2, GHI, unit="kwh_m2_day", method="recommended", **known)
         assert home.rows(sql, name) == [pytest.approx((model, estimate.dni_kwh_m2, estimate.uncertainty_pct))]
-    assert home.rows(sql, "table")[0][2] < 7 < 10 < home.rows(sql, "unknown")[0][2]
+    # The sensor and five years add L² (2² + 3² / 5) to the model's 5² or 10², and L is near 2.
+    assert home.rows(sql, "table")[0][2] == pytest.approx(6.94, abs=0.2)
+    assert home.rows(sql, "unknown")[0][2] == pytest.approx(11.10, abs=0.2)
