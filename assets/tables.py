@@ -11,6 +11,7 @@ from solarlake.warehouse.assessment import (
     long_term,
     long_term_caveats,
     site_days,
+    site_hours,
     site_months,
 )
 from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
@@ -46,6 +47,7 @@ _PYTHON_TABLES = (
     hours.ground_hours,
     hours.satellite_hours,
     *adaptation.TABLES,
+    site_hours.site_hourly,
     site_days.site_daily,
     *level_tables.TABLES,
     seasonal_losses,

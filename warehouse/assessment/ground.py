@@ -111,3 +111,8 @@ def ground_days(inputs: Inputs) -> pl.DataFrame:
         "station_id", "date", pl.col("ghi_factor").is_null(), "age", SOURCE_RANK, "source", "product"
     )
     return conform(best_first.unique(["station_id", "date"], keep="first", maintain_order=True), inputs.schema)
+
+
+def sound_days(days: pl.DataFrame) -> pl.DataFrame:
+    """Rows of `_ground_days` with each component put right by its factor, and null where it is left out."""
+    return days.with_columns(pl.col(f"{name}_kwh_m2") * pl.col(f"{name}_factor") for name in COMPONENTS)

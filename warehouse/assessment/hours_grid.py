@@ -1,6 +1,7 @@
 """Put intervals of any length and phase onto whole UTC hours, keeping their energy."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,6 +12,8 @@ from solarlake.warehouse.assessment.ground import COMPONENTS
 from solarlake.warehouse.solar import sun
 
 HOUR_S = 3600
+#: The middles of an hour's five-minute steps, as hour angles from its own middle.
+_WITHIN_HOUR = np.radians(15) * (np.arange(12) - 5.5) / 12
 #: Intervals are cut this many at a time, which bounds the memory.
 _SLICE_ROWS = 250_000
 
@@ -22,17 +25,33 @@ class Grid:
     hour: Integers  # counted from 1970
     day: Integers  # likewise
     sun: sun.Sun
+    latitude: float
 
     @classmethod
     def of_days(cls, first_day: int, last_day: int, latitude: float, longitude: float) -> Self:
         local = np.arange(24 * first_day, 24 * (last_day + 1))
         hour = local - zone_hours(longitude)
         start_s = hour * float(HOUR_S)
-        return cls(hour, local // 24, sun.over(start_s, start_s + HOUR_S, latitude, longitude))
+        return cls(hour, local // 24, sun.over(start_s, start_s + HOUR_S, latitude, longitude), latitude)
 
     @property
     def is_lit(self) -> Mask:
         return self.sun.cos_zenith > 0
+
+    @cached_property
+    def beam_cos_zenith(self) -> Floats:
+        """The cosine that turns an hour's mean direct normal into its beam on the horizontal.
+
+        The beam is stronger while the sun is higher, so the plain mean of the cosine would leave about 2 % too much
+        for diffuse. This one is weighted by a clear sky's transmittance, T = 0.7^(m^0.678) with m = 1 / cos θz (Meinel).
+        """
+        lit = self.is_lit
+        angles = self.sun.hour_angle[lit, None] + _WITHIN_HOUR
+        cosines = sun.cos_zenith_at(angles, self.sun.declination[lit, None], self.latitude).clip(0)
+        weights = np.where(cosines > 0, 0.7 ** (cosines.clip(0.02) ** -0.678), 0)
+        weighted = np.zeros(len(lit))
+        weighted[lit] = (weights * cosines).sum(axis=1) / weights.sum(axis=1).clip(1e-12)
+        return np.maximum(weighted, self.sun.cos_zenith)
 
     def frame(self) -> pl.DataFrame:
         return pl.DataFrame(
