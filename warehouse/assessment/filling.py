@@ -57,7 +57,7 @@ def first_known(*choices: Floats | float) -> Floats:
 
 
 def divided(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
-    return np.asarray(np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0))
+    return np.asarray(np.divide(top, bottom, out=np.full(np.shape(top), otherwise, float), where=bottom > 0))
 
 
 def across_one_step(values: Floats) -> Floats:

@@ -43,7 +43,7 @@ class Grid:
         """The cosine that turns an hour's mean direct normal into its beam on the horizontal.
 
         The beam is stronger while the sun is higher, so the plain mean of the cosine would leave about 2 % too much
-        for diffuse. This one is weighted by a clear sky's transmittance, T = 0.7^(m^0.678) with m = 1 / cos θz (Meinel).
+        for diffuse. This one is weighted by Meinel's clear-sky transmittance, 0.7^(m^0.678) with m = 1 / cos θz.
         """
         lit = self.is_lit
         angles = self.sun.hour_angle[lit, None] + _WITHIN_HOUR

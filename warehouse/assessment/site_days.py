@@ -20,14 +20,13 @@ from solarlake.warehouse.assessment.ground import COMPONENTS, sound_days
 from solarlake.warehouse.assessment.site_hours import by_station, satellite_origins
 from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.frames import conform
-from solarlake.warehouse.solar.recommended import Site
+from solarlake.warehouse.solar.recommended import SITE_COLUMNS, Site
 
 #: Hours that add up to a measured day within this, in kWh/m², were made to.
 _ROUNDING_KWH_M2 = 1e-6
 #: A day is labelled by what gave at least this share of it, as `daily` keeps a day with this coverage.
 _MOST_OF_DAY = 0.9
 _OF_GROUND = [ORIGINS[MEASURED], ORIGINS[CORRECTED]]
-_PLACE = ["latitude", "longitude", "altitude_m", "aod_550"]
 
 
 @python_table(
@@ -62,7 +61,7 @@ def site_daily(inputs: Inputs) -> pl.DataFrame:
         if any(rows.height for rows in own):
             # A station with no data of its own, which continues another, has no atmosphere.
             facts = atmosphere_of(station) if atmosphere_of(station).height else place
-            site = Site(*(facts[name].cast(pl.Float64).to_numpy() for name in _PLACE))
+            site = Site(*(facts[name].cast(pl.Float64).to_numpy() for name in SITE_COLUMNS))
             days = days_of_site(*own, satellite_origins(adaptations_of(station)), site)
             frames.append(conform(days.with_columns(station_id=pl.lit(station)), inputs.schema))
     return pl.concat(frames)
