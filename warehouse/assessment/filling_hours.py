@@ -29,6 +29,8 @@ _MOST_UNKNOWN_SHARE_OF_MEASURED = 0.3
 _SLIGHT_SHARE = 0.02
 #: Scaling to a day's total brings no hour above this clearness, unless the whole day was clearer.
 _CLEAR_KT = 0.85
+#: In the place of Meinel's 0.7, for the most direct normal that we model: about a high desert's. It is our choice.
+_CLEAREST_TRANSMITTANCE = 0.83
 #: The least diffuse beside a measured beam, as a share of the extraterrestrial irradiance.
 _LEAST_DIFFUSE_KT = 0.04
 #: A beam is divided by no smaller cosine than this, as in pvlib.
@@ -84,14 +86,17 @@ def best_hours(sources: Sources) -> Hours:
 
 
 def erbs_dni(grid: Grid, ghi: Floats) -> Floats:
-    """Direct normal from global, by the diffuse fraction of Erbs, Klein and Duffie (1982)."""
+    """Direct normal from global, by the diffuse fraction of Erbs, Klein and Duffie (1982).
+
+    It is held to the clearest sky's: Erbs knows nothing of the air mass, and overshoots with the sun low.
+    """
     from pvlib.irradiance import erbs
 
     # pvlib works out Kt from a zenith and a day. With the sun overhead, it takes ours.
     kt = divided(ghi, grid.sun.toa_w_m2, 0).clip(0, 1)
     overhead = erbs(np.array([1.0]), np.array([0.0]), 1)["kt"]
     kd = divided(erbs(kt / overhead, np.array([0.0]), 1)["dhi"], kt / overhead, 1)
-    return _normal(grid, np.minimum(ghi, grid.sun.toa_w_m2) * (1 - kd))
+    return np.minimum(_normal(grid, ghi * (1 - kd)), _clearest_dni(grid))
 
 
 def _global(sources: Sources, satellite: Floats, ratio: Floats) -> tuple[Floats, Integers]:
@@ -107,8 +112,9 @@ def _global(sources: Sources, satellite: Floats, ratio: Floats) -> tuple[Floats,
     # A measured day's total stands, unless the satellite and the hours beside its gaps say more than its clearness.
     total, gap_share = sources.ground_days.ghi, _share_of_sun(grid, ~known(ground.ghi))
     unknown_share = _share_of_sun(grid, ~known(ghi))
-    better_filled = _any(known(ground.ghi)) & _any(known(satellite)) & (gap_share > _SLIGHT_SHARE)
-    better_filled &= (unknown_share == 0) & (gap_share <= _MOST_UNKNOWN_SHARE_OF_MEASURED)
+    seen_share = _share_of_sun(grid, ~known(ground.ghi) & (known(own) | known(sources.satellite.ghi)))
+    better_filled = _any(known(sources.satellite.ghi)) & (seen_share > _SLIGHT_SHARE)
+    better_filled &= (unknown_share <= _MOST_UNKNOWN_SHARE) & (gap_share <= _MOST_UNKNOWN_SHARE_OF_MEASURED)
     stands = known(total) & ~better_filled & (unknown_share <= _MOST_UNKNOWN_SHARE_OF_MEASURED)
     ghi = _at_days_clearness(grid, ghi, stands | (unknown_share <= _MOST_UNKNOWN_SHARE))
     ghi, moved = _to_measured_days(grid, ghi, known(ground.ghi), np.where(stands, total, np.nan))
@@ -131,7 +137,8 @@ def _direct(sources: Sources, ghi: Floats, origin: Integers, ghi_ratio: Floats) 
     departure = satellite.dni * first_known(ratio, 1) - satellite_modelled
     departure = first_known(departure, across_one_step(departure))
     most = np.minimum(divided(ghi, cos_zenith, 0), grid.sun.normal_w_m2)
-    dni = first_known(own, modelled + first_known(beside, departure, 0)).clip(0, most)
+    borrowed = np.minimum(modelled + first_known(beside, departure, 0), np.fmax(_clearest_dni(grid), satellite.dni))
+    dni = first_known(own, borrowed).clip(0, most)
     dni_origin = np.select(
         [known(ground.dni), known(own), known(beside) | known(departure + ratio), known(departure)],
         [sources.ground_dni_origin, origin, FILLED, sources.satellite_dni_origin],
@@ -140,7 +147,7 @@ def _direct(sources: Sources, ghi: Floats, origin: Integers, ghi_ratio: Floats) 
 
     # Where the ground has only the day's direct or diffuse, the hours add up to it.
     by_day = ~_any(known(own)) & ~_any(~known(ghi))
-    day, ceiling = np.arange(len(ghi)) // 24, np.maximum(dni, np.minimum(most, _normal(grid, _clear(grid))))
+    day, ceiling = np.arange(len(ghi)) // 24, np.maximum(dni, np.minimum(most, _clearest_dni(grid)))
     beam_total = np.where(by_day & ~known(days.dni), (days.ghi - days.dhi).clip(0), np.nan)
     dni_total = np.where(by_day, days.dni, np.nan)
     dni = to_totals(dni, day, dni_total, ceiling)
@@ -203,6 +210,11 @@ def _normal(grid: Grid, beam: Floats) -> Floats:
     """Direct normal from the beam on the horizontal."""
     dni = beam / np.maximum(grid.beam_cos_zenith, _LEAST_COS_ZENITH)
     return np.minimum(dni, grid.sun.normal_w_m2 * grid.sun.sunlit)
+
+
+def _clearest_dni(grid: Grid) -> Floats:
+    air_mass = 1 / np.maximum(grid.beam_cos_zenith, 0.02)
+    return np.asarray(grid.sun.normal_w_m2 * grid.sun.sunlit * _CLEAREST_TRANSMITTANCE ** (air_mass**0.678))
 
 
 def _at_least(values: Floats, least: Floats) -> Floats:
