@@ -22,6 +22,7 @@ FLOOR_PCT, FLOOR_OF_BIAS = {"ghi": 1.5, "dni": 2.0}, 0.2
 #: Added for each season that the overlap lacks, in per cent.
 _MISSING_SEASON_PCT = {"ghi": 1.5, "dni": 3.0}
 _LEAST_FOR_A_MAP = 200  # pairs
+_AMPLE_PAIRS = 15_000  # beyond these, methods are compared by fits to every second day, or third
 _PROBABILITIES = np.r_[0.002, np.linspace(0.01, 0.99, 50), 0.998]
 #: In choosing a method, a tenth off the KSI counts as much as 1 % off the RMSE. A map must gain 2 % on one ratio.
 _KSI_WEIGHT, _LEAST_GAIN = 0.1, 0.02
@@ -196,8 +197,10 @@ def adapt(
     # A map is not trusted with suns and skies that it has not seen.
     methods = METHODS[:2] if missing or len(ground) < _LEAST_FOR_A_MAP else METHODS
     held_out = {method: np.empty(len(ground)) for method in methods}
+    sample = satellite.day % (1 + len(ground) // _AMPLE_PAIRS) == 0
     for fold in folds_of(month):
-        seen, left_out = (satellite[~fold], ground[~fold], weight[~fold], doubts), satellite[fold]
+        rows = sample & ~fold
+        seen, left_out = (satellite[rows], ground[rows], weight[rows], doubts), satellite[fold]
         for method in methods:
             held_out[method][fold] = fit(method, *seen).apply(left_out)
     scores = {method: score(values, ground) for method, values in held_out.items()}
