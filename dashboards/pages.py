@@ -35,7 +35,7 @@ PAGES = (
     ),
     Page("maps", "Maps", "Annual irradiation between the stations, by kriging.", ("outlines", "maps"), ("geo",)),
     Page("compare", "Compare", "Any stations and sources, side by side. The address of this page holds your choice."),
-    Page("station", "Station", "All that is known of one station.", scripts=("levels",)),
+    Page("station", "Station", "All that is known of one station.", scripts=("answer", "levels")),
     Page(
         "sources",
         "Sources",

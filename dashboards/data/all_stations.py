@@ -17,7 +17,7 @@ from solarlake.warehouse.solar.sky import Sky
 from solarlake.warehouse.store.store import Store
 
 READS = [
-    *("stations", "_streams", "annual_dni", "findings", "source_scores", "source_errors"),
+    *("stations", "_streams", "long_term", "annual_dni", "findings", "source_scores", "source_errors"),
     *("map_grid", "map_scores", "kd_kt_counts", "batches", "expectations", "flag_counts"),
 ]
 _ELEVATIONS_DEG = (20, 40, 60)
@@ -47,19 +47,17 @@ def write_shared(store: Store, station_files: Mapping[str, str]) -> None:
 
 
 def _stations(store: Store, findings: pl.DataFrame, files: Mapping[str, str]) -> pl.DataFrame:
-    """Those that have data, each with its best annual figures: the ground's, else a satellite's."""
-    source, method = pl.col("source"), pl.col("method")
-    annual = store.read("annual_dni").with_columns(ground=source.is_in(GROUND)).sort("source", "product")
-    best = (
-        annual.filter(method == pl.when("ground").then(pl.lit("recommended")).otherwise("method"), method != "classic")
-        .sort("ground", ~pl.col("modelled"), descending=True, maintain_order=True)
-        .unique("station_id", keep="first")
-        .select("station_id", "dni_kwh_m2", "p90_kwh_m2", "ghi_kwh_m2", dni_source=source, dni_method=method)
+    """Those that have data, each with its long-term answer, and the ground's own annual figures for the maps."""
+    source, method, long_term = pl.col("source"), pl.col("method"), store.read("long_term")
+    dni = long_term.filter(variable="dni").select(
+        "station_id", "p90_kwh_m2", "uncertainty_pct", "basis", dni_kwh_m2="p50_kwh_m2", dni_source=source
     )
-    of_ground = annual.filter("ground").group_by("station_id")
+    ghi = long_term.filter(variable="ghi").select("station_id", ghi_kwh_m2="p50_kwh_m2", ghi_p90_kwh_m2="p90_kwh_m2")
+    of_ground = store.read("annual_dni").filter(source.is_in(GROUND)).group_by("station_id")
     others = of_ground.agg(
-        classic_kwh_m2=pl.col("dni_kwh_m2").filter(method == "classic").first(),
-        measured_kwh_m2=pl.col("dni_kwh_m2").filter(method == "reported").first(),
+        classic_kwh_m2=pl.col("dni_kwh_m2").filter(method == "classic").mean(),
+        measured_kwh_m2=pl.col("dni_kwh_m2").filter(method == "reported").mean(),
+        measured_ghi_kwh_m2=pl.col("ghi_kwh_m2").filter(method == "classic").mean(),
     )
     sources = store.read("_streams").group_by("station_id").agg(sources=source.unique().sort())
     to_visit = pl.col("need") == "visit"
@@ -67,7 +65,7 @@ def _stations(store: Store, findings: pl.DataFrame, files: Mapping[str, str]) ->
         findings=pl.len(), ongoing=to_visit.any(), sources_to_visit=source.filter(to_visit).unique().sort()
     )
     stations = store.read("stations").join(sources, on="station_id").drop("period_start", "period_end")
-    for frame in (best, others, faults):
+    for frame in (dni, ghi, others, faults):
         stations = stations.join(frame, on="station_id", how="left")
     file = pl.col("station_id").replace_strict(files, return_dtype=pl.String)
     return stations.with_columns(pl.col("findings").fill_null(0), file=file).sort("station_id")

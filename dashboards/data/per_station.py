@@ -13,6 +13,7 @@ from solarlake.warehouse.store.store import Store
 from solarlake.warehouse.workers import grouped
 
 _WHOLE = [
+    *("long_term", "_caveats", "uncertainty_budget", "adaptation_scores"),
     *("monthly_normals", "annual_dni", "dni_profile", "findings", "source_errors", "best_tilt", "plane_scores"),
     *("sensor_levels", "_level_ratios", "_seasonal_losses"),
     *("kd_kt_counts", "kd_kt_fits", "kd_kt_unfitted", "kd_kt_scores", "kd_kt_gamma"),

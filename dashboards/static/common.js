@@ -6,6 +6,8 @@ const lake = { data: {}, loaded(name, data) { this.data[name] = data; } };
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const VARIABLES = { ghi: "Global horizontal", dhi: "Diffuse horizontal", dni: "Direct normal" };
 const PERIODS = { day: "Day", month: "Month", year: "Year" };
+// What a long-term answer rests on.
+const BASES = { adapted: "Satellite adapted to the ground", measured: "Measured", modelled: "Modelled from global", satellite: "Satellite alone" };
 // Each source's label, colour, credit and `ground`, which the page carries from the providers' records.
 const SOURCES = JSON.parse(document.getElementById("sources").textContent);
 const OTHER_SIDES = {

@@ -74,9 +74,9 @@ page(() => {
   const scores = headline(), best = open.find((row) => row.dni_kwh_m2 != null), faulty = rows.filter((row) => row.ongoing);
   const columns = [
     { ...STATION_COLUMN, also: ["name"] }, { key: "network", label: "Network" },
-    { key: "dni_kwh_m2", label: "DNI, kWh/m²", decimals: 0 }, { key: "p90_kwh_m2", label: "P90", decimals: 0 },
-    { key: "dni_method", label: "From", text: (row) => row.dni_method ? `${side(row.dni_source).label}, ${row.dni_method}` : "", also: ["dni_source"] },
-    { key: "measured_kwh_m2", label: "Measured DNI", decimals: 0 }, { key: "ghi_kwh_m2", label: "GHI, kWh/m²", decimals: 0 },
+    { key: "dni_kwh_m2", label: "DNI P50", decimals: 0 }, { key: "p90_kwh_m2", label: "DNI P90", decimals: 0 }, { key: "uncertainty_pct", label: "± %", decimals: 1 },
+    { key: "basis", label: "Basis", text: (row) => row.basis ? `${row.basis}, ${side(row.dni_source).label}` : "", also: ["dni_source"] },
+    { key: "ghi_kwh_m2", label: "GHI P50", decimals: 0 }, { key: "ghi_p90_kwh_m2", label: "GHI P90", decimals: 0 },
     { key: "latitude", label: "Latitude", decimals: 2 }, { key: "longitude", label: "Longitude", decimals: 2 }, { key: "altitude_m", label: "Altitude, m", decimals: 0 },
     { key: "findings", label: "Findings", decimals: 0, bad: (row) => row.ongoing },
     ...rows.some((row) => row.under_cover) ? [{ key: "under_cover", label: "Under cover" }] : [],
@@ -89,9 +89,9 @@ page(() => {
         best && [`${fixed(best.dni_kwh_m2)} kWh/m²`, `highest annual DNI, at ${best.name}`],
         scores[0] && [`${fixed(scores[0].rmse_pct, 1)} %`, `smallest error: ${sideLabel(scores[0], "estimate")}`],
         [String(faulty.length), el("a", { href: "quality.html" }, "stations with an ongoing fault")]),
-      section("Annual DNI", "By the recommended method where global is measured. A diamond has an ongoing fault; grey has no full year.", overviewMap(open, area.value)),
+      section("Annual DNI", "Each station's long-term answer, P50. A diamond has an ongoing fault; grey has no full year.", overviewMap(open, area.value)),
       headlineSection(scores),
-      section("Stations", null, table("stations", columns, rows), true),
+      section("Stations", "Long-term answers, in kWh/m² a year. The uncertainty and the basis are those of DNI; a station's page has its caveats.", table("stations", columns, rows), true),
     ],
   };
 });

@@ -1,10 +1,10 @@
 "use strict";
 
 const LAYERS = {
-  "dni recommended": { label: "DNI, recommended method", value: "dni_kwh_m2" },
+  "dni recommended": { label: "DNI, long-term answer", value: "dni_kwh_m2" },
   "dni classic": { label: "DNI, classic method", value: "classic_kwh_m2" },
   "dni reported": { label: "DNI, measured", value: "measured_kwh_m2" },
-  "ghi reported": { label: "Global horizontal, measured", value: "ghi_kwh_m2" },
+  "ghi reported": { label: "Global horizontal, measured", value: "measured_ghi_kwh_m2" },
 };
 const ISOLINE = 50;
 const FADE_KM = [60, 200];
@@ -71,7 +71,7 @@ page(() => {
   const isChosen = (row) => layerOf(row) === layer.value && row.network === network.value;
   const scores = rowsOf(lake.data.maps.scores), score = scores.findLast(isChosen), about = LAYERS[layer.value];
   const used = [...stations().values()].filter((row) =>
-    SOURCES[row.dni_source]?.ground || about.value === "measured_kwh_m2").filter((row) =>
+    row.basis !== "satellite" || about.value !== "dni_kwh_m2").filter((row) =>
     row[about.value] != null && !row.under_cover && regionOf(row) && ["all", row.network].includes(network.value));
   const note = `Isolines every ${ISOLINE} kWh/m², from ${score.stations} stations with a trend in ${score.trend}. Leave-one-out error: ${fixed(score.loo_rmse_pct, 1)} %. The map fades from ${FADE_KM[0]} km beyond the nearest station.`;
   const columns = [

@@ -32,14 +32,14 @@ function normalsSection(data, variable) {
 
 function annualSection(annual) {
   const rows = annual.filter((row) => !row.modelled || SOURCES[row.source].ground || !annual.some((other) => SOURCES[other.source].ground && other.modelled));
-  if (!rows.length) return section("Annual DNI", null, empty("It needs global or direct irradiation for all twelve months."));
+  if (!rows.length) return section("Annual DNI of each source", null, empty("It needs global or direct irradiation for all twelve months."));
   const label = (row) => plain(`${datasetLabel(row)}, ${!row.modelled && SOURCES[row.source].ground ? "measured" : row.method}`);
   const dots = {
     y: rows.map(label), x: pluck(rows, "dni_kwh_m2"), mode: "markers+text", texttemplate: "%{x:.0f}", textposition: "top center", hoverinfo: "skip", cliponaxis: false,
     marker: { size: 12, color: rows.map((row) => side(row.source).colour), symbol: rows.map((row) => row.modelled ? "diamond" : "circle") },
     error_x: { array: rows.map((row) => row.p10_kwh_m2 == null ? null : row.p10_kwh_m2 - row.dni_kwh_m2), color: "#566173", thickness: 1.5 },
   };
-  return section("Annual DNI", "Diamonds are modelled from global. The bar runs from P90 to P10.",
+  return section("Annual DNI of each source", "Each taken by itself, as delivered. Diamonds are modelled from global. The bar runs from P90 to P10.",
     chart("Annual DNI by method and source", [dots], { xaxis: axis("kWh/m² a year"), yaxis: axis("", { range: [rows.length - 0.5, -0.7], ticksuffix: " " }) }, creditOf(pluck(rows, "source"))));
 }
 
@@ -117,12 +117,13 @@ page(async () => {
   return {
     controls: [picker, variable.node, ...dated ? [period.node] : []],
     content: [
+      ...answerSections(data, station),
       dated && seriesSection(data, variable.value, period.value, findings),
       ...levelSections(data, station, variable.value),
       findings.length > 0 && findingsSection(findings),
       normalsSection(data, variable.value), annualSection(annual), profileSection(data), coverageSection(data), hoursSection(data), closureSection(data),
       !dated && section("Series, coverage and findings", null, empty("This station has only long-term means. A SIAR export, a logger's file or a satellite series would give it dated values.")),
-      annual.length > 0 && section("Annual figures", null, table("annual_dni", columns, annual), true),
+      annual.length > 0 && section("Annual figures of each source", null, table("annual_dni", columns, annual), true),
     ],
   };
 });

@@ -135,7 +135,7 @@ def test_the_overview_searches_sorts_and_equals_sql(site, visit):
     page.get_by_role("button", name="Altitude, m").click()
     assert cells(page, "stations")[0][0] == site.value("SELECT arg_min(name, altitude_m) FROM stations")
     page.get_by_label("Search stations").fill("caceres")
-    dni = site.value("SELECT dni_kwh_m2 FROM annual_dni WHERE station_id = 'study:caceres' AND method = 'recommended'")
+    dni = site.value("SELECT p50_kwh_m2 FROM long_term WHERE station_id = 'study:caceres' AND variable = 'dni'")
     assert [row[:3] for row in cells(page, "stations")] == [["Cáceres", "AEMET", f"{dni:.0f}"]]
     assert float(download(page, "stations")[0]["dni_kwh_m2"]) == pytest.approx(dni, abs=1e-4)
 
@@ -208,6 +208,34 @@ def test_the_station_page_draws_the_ratio_and_levels_that_are_stored(faulty, vis
     assert by_year[4:].mean() / by_year[:4].mean() == pytest.approx(0.85, abs=0.03)
     page.set_viewport_size({"width": 375, "height": 700})
     assert visit(faulty, "station.html#id=old").evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_the_station_page_leads_with_the_stored_answer_its_caveats_and_its_budget(faulty, visit):
+    page = visit(faulty, "station.html#id=open")
+    assert page.locator("h2").all_inner_texts()[:3] == ["Long-term answer", "Uncertainty budget", "Site adaptation"]
+    bars = {trace["name"].lower(): trace for trace in traces_of(page, "Uncertainty budget")}
+    answers = faulty.query("FROM long_term WHERE station_id = 'open'").rows(named=True)
+    assert {answer["variable"] for answer in answers} == {"ghi", "dni"}
+    for answer in answers:
+        card = page.locator(f".answer[data-variable={answer['variable']}]")
+        assert card.locator("b").inner_text() == f"{answer['p50_kwh_m2']:.0f} kWh/m²"
+        levels = [f"{answer[f'{level}_kwh_m2']:.0f}" for level in ("p75", "p90", "p99", "p90_one_year")]
+        assert card.locator("dd").all_inner_texts() == levels
+        *parts, whole = bars[answer["variable"]]["x"]
+        assert [np.linalg.norm(parts), whole] == pytest.approx([answer["uncertainty_pct"]] * 2, abs=0.01)
+    shown = [re.sub("^(GHI|DNI): ", "", text) for text in page.locator(".caveats li").all_inner_texts()]
+    assert shown
+    assert all(any(text in answer["caveats"] for answer in answers) for text in shown)
+    assert {row["variable"]: row["caveats"] for row in download(page, "long_term")} == {
+        answer["variable"]: answer["caveats"] for answer in answers
+    }
+    scored = faulty.rows("SELECT variable, method FROM adaptation_scores WHERE station_id = 'open'")
+    assert sorted((row["variable"], row["method"]) for row in download(page, "adaptation_scores")) == sorted(scored)
+
+
+def test_a_station_with_a_month_of_data_says_what_an_answer_needs(site, visit):
+    page = visit(site, "station.html#id=far")
+    assert "It needs" in page.locator("section", has_text="Long-term answer").inner_text()
 
 
 def test_a_station_links_to_the_one_it_continues_and_back(faulty, visit):

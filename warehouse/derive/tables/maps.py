@@ -21,7 +21,7 @@ _COAST_KM = 25.0  # a station farther than this from the grid is abroad
 _LAYERS = {"recommended": "dni", "classic": "dni", "reported": "dni", "ghi": "ghi"}
 
 
-@python_table("map_grid", scope="across_stations", reads=["annual_dni", "stations"])
+@python_table("map_grid", scope="across_stations", reads=["long_term", "annual_dni", "stations"])
 def map_grid(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per map and point, every 0.1° over Spain, kriged from ground stations under open sky.
 
@@ -29,7 +29,8 @@ def map_grid(inputs: Inputs) -> pl.DataFrame:
 
     Columns:
     variable (key): dni or ghi.
-    method (key): What the stations' values are: recommended, classic or reported (measured).
+    method (key): What the stations' values are: recommended (the P50 of long_term, unless it rests on a satellite
+        alone), classic or reported (measured).
     network (key): The network whose stations were used, or all.
     region (VARCHAR, key): mainland (with the Balearics) or canaries. Each is kriged by itself.
     latitude, longitude (key)
@@ -51,14 +52,17 @@ def map_grid(inputs: Inputs) -> pl.DataFrame:
 def _stations(inputs: Inputs, grid: pl.DataFrame) -> pl.DataFrame:
     """Those in Spain, a column for each layer. One that states no altitude takes the grid's."""
     dni, method = pl.col("dni_kwh_m2"), pl.col("method")
-    methods = {name: dni.filter(method == name).mean() for name in _LAYERS if name != "ghi"}
+    methods = {name: dni.filter(method == name).mean() for name in ("classic", "reported")}
+    answers = inputs.read("long_term").filter(pl.col("basis") != "satellite", variable="dni")
     stations = (
         inputs.read("annual_dni")
         .filter(pl.col("source").is_in(GROUND))
         .sort("station_id", "source", "product")
-        .group_by("station_id", maintain_order=True)
+        .group_by("station_id")
         .agg(**methods, ghi=pl.col("ghi_kwh_m2").filter(method == "classic").mean())
-        .join(inputs.read("stations").filter(~pl.col("under_cover")), on="station_id", maintain_order="left")
+        .join(answers.select("station_id", recommended="p50_kwh_m2"), on="station_id", how="full", coalesce=True)
+        .join(inputs.read("stations").filter(~pl.col("under_cover")), on="station_id")
+        .sort("station_id")
     )
     distance, nearest = _nearest(grid, stations)
     height = pl.col("altitude_m").fill_null(grid["altitude_m"].gather(nearest))
@@ -70,13 +74,20 @@ def _nearest(known: pl.DataFrame, places: pl.DataFrame) -> tuple[pl.Series, pl.S
     return pl.Series(distance), pl.Series(at)
 
 
+def _alike(stations: pl.DataFrame, layers: list[str]) -> list[list[str]]:
+    """Group the layers that have values at the same stations: kriging them together shares most of the work."""
+    groups: dict[tuple[bool, ...], list[str]] = {}
+    for layer in layers:
+        groups.setdefault(tuple(stations[layer].is_null()), []).append(layer)
+    return list(groups.values())
+
+
 def _maps(stations: pl.DataFrame, grid: pl.DataFrame) -> Iterator[pl.DataFrame]:
     for (region,), here in stations.partition_by("region", as_dict=True).items():
         networks = {str(name): rows for (name,), rows in here.partition_by("network", as_dict=True).items()}
         targets = grid.filter(region=region)
         for network, rows in ({"all": here} | (networks if len(networks) > 1 else {})).items():
-            modelled = ["recommended", "ghi", *(["classic"] if network == "all" else [])]
-            for layers in (modelled, *([["reported"]] if network == "all" else [])):
+            for layers in _alike(rows, list(_LAYERS) if network == "all" else ["recommended", "ghi"]):
                 used = rows.drop_nulls(layers)
                 if used.height < FEWEST_STATIONS:
                     continue
