@@ -30,7 +30,7 @@ PAGES = (
         "index",
         "Overview",
         "Where the sun is good, which source to believe, and which sensor to doubt.",
-        ("outlines", "scores"),
+        ("outlines", "scores", "headline"),
         ("geo",),
     ),
     Page("maps", "Maps", "Annual irradiation between the stations, by kriging.", ("outlines", "maps"), ("geo",)),
@@ -40,7 +40,7 @@ PAGES = (
         "sources",
         "Sources",
         "How far each database and method is from the ground, and from the others.",
-        ("scores", "errors"),
+        ("scores", "errors", "headline"),
     ),
     Page(
         "kd-kt",

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from solarlake.dashboards import headline
 from solarlake.dashboards.data.encoding import columns, script, write_file
 from solarlake.quality.findings.visits import findings_by_need
 from solarlake.warehouse.derive.tables.kd_kt import CURVE_KT
@@ -31,6 +32,7 @@ def write_shared(store: Store, station_files: Mapping[str, str]) -> None:
         "stations": {"table": columns(_stations(store, findings, station_files))},
         "outlines": {"rings": (GEODATA / "outlines.json").read_text(encoding="utf-8")},
         "scores": {"table": columns(read("source_scores")), "grounds": _grounds(read("source_errors"))},
+        "headline": {"tile": json.dumps(headline.TILE), "sentence": json.dumps(headline.SENTENCE)},
         "errors": {"table": columns(read("source_errors").sort("station_id", maintain_order=True))},
         "maps": {"scores": columns(read("map_scores")), "grids": _grids(read("map_grid"))},
         "correlations": _correlations(store, station_files),

@@ -7,10 +7,11 @@ const BUDGET_COLOURS = { ghi: "#e69f00", dni: "#332288" };
 const inWords = (name) => name.replaceAll("_", " ");
 const globalFirst = (rows) => ANSWERED.flatMap((variable) => rows.filter((row) => row.variable === variable));
 
-function answerCard(row) {
+function answerCard(row, caveats) {
   const level = (label, value) => el("div", {}, el("dt", {}, label), el("dd", {}, fixed(value)));
   const span = row.first_year == null ? "" : ` (${unique([row.first_year, row.last_year]).join("–")})`;
-  const years = row.years == null ? "years not stated" : `${Number(fixed(row.years, 1))} year${fixed(row.years, 1) === "1.0" ? "" : "s"}${span}`;
+  const isAssumed = caveats.some((each) => each.variable === row.variable && each.code === "unstated_years");
+  const years = isAssumed ? "years not stated" : `${Number(fixed(row.years, 1))} year${fixed(row.years, 1) === "1.0" ? "" : "s"}${span}`;
   const corrected = row.uncorrected_kwh_m2 != null && fixed(row.uncorrected_kwh_m2) !== fixed(row.p50_kwh_m2);
   return el("div", { class: "answer", "data-variable": row.variable },
     el("h3", {}, VARIABLES[row.variable]),
@@ -21,7 +22,7 @@ function answerCard(row) {
 
 /** Each caveat once, with its variable unless it holds for every one that is answered. */
 function caveatList(caveats, answers) {
-  const items = [...groupBy(caveats, (row) => row.text)].map(([text, rows]) =>
+  const items = [...groupBy(caveats.toSorted((a, b) => a.position - b.position), (row) => row.text)].map(([text, rows]) =>
     el("li", {}, rows.length < answers.length && el("b", {}, `${rows[0].variable.toUpperCase()}: `), text));
   return items.length ? [el("h3", {}, "Caveats"), el("ul", { class: "caveats" }, items)] : [];
 }
@@ -58,7 +59,7 @@ function answerSections(data, station) {
   const save = () => downloadCsv("long_term", keys, answers.map((row) => ({ ...row, station_id: station.station_id })));
   return [
     section("Long-term answer", "Irradiation in a mean year. P90 is exceeded with 90 % probability; ± is one standard uncertainty.", [
-      el("div", { class: "answers" }, answers.map(answerCard)),
+      el("div", { class: "answers" }, answers.map((row) => answerCard(row, caveats))),
       ...caveatList(caveats, answers),
       el("div", { class: "tools", "data-table": "long_term" }, el("span"), el("button", { onclick: save }, "Download CSV")),
     ]),

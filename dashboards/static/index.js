@@ -25,7 +25,7 @@ function overviewMap(rows, area) {
 }
 
 /** Scores against all the ground stations: of annual DNI if it was measured anywhere, else of global. */
-function headline() {
+function groundScores() {
   const scores = rowsOf(lake.data.scores.table).filter((row) => row.network === "all" && row.reference === "ground" && row.estimate !== "ground");
   for (const [variable, period] of [["dni", "year"], ["ghi", "year"], ["ghi", "month"], ["ghi", "day"]]) {
     const rows = scores.filter((row) => row.variable === variable && row.period === period);
@@ -42,7 +42,7 @@ function groundLinks(ids) {
   return [`${ids.length} ground station${ids.length === 1 ? "" : "s"}: `, ...named, ...rest];
 }
 
-function headlineSection(scores) {
+function scoresSection(scores) {
   if (!scores.length) return section("Which source to believe", null, empty("Add a POWER, PVGIS, HelioClim or CAMS file for the place of a ground station."));
   const { variable, period, basis } = scores[0];
   const ground = lake.data.scores.grounds.find((each) => each.variable === variable && each.period === period && each.basis === basis);
@@ -57,7 +57,7 @@ function headlineSection(scores) {
     basis === "normals" && " The two sides cover different years, so part of each error is weather.",
   ];
   const credit = creditOf([...ground.sources, ...pluck(scores, "estimate")]);
-  return section("Which source to believe", note, [chart("Error of each source", [bars], layout, credit), table("scores", SCORE_COLUMNS, scores)]);
+  return section("Which source to believe", note, [chart("Error of each source", [bars], layout, credit), table("scores", SCORE_COLUMNS, scores), heldOutNote(scores)]);
 }
 
 page(() => {
@@ -71,7 +71,7 @@ page(() => {
   const open = rows.filter((row) => !row.under_cover), abroad = open.filter((row) => !regionOf(row)).length;
   const areas = [["spain", `Spain (${open.length - abroad})`], ["world", `World (${open.length})`]];
   const area = menu("area", "Map", new Map(abroad > open.length / 2 ? areas.reverse() : areas));
-  const scores = headline(), best = open.find((row) => row.dni_kwh_m2 != null), faulty = rows.filter((row) => row.ongoing);
+  const scores = groundScores(), best = open.find((row) => row.dni_kwh_m2 != null), faulty = rows.filter((row) => row.ongoing);
   const columns = [
     { ...STATION_COLUMN, also: ["name"] }, { key: "network", label: "Network" },
     { key: "dni_kwh_m2", label: "DNI P50", decimals: 0 }, { key: "p90_kwh_m2", label: "DNI P90", decimals: 0 }, { key: "uncertainty_pct", label: "± %", decimals: 1 },
@@ -87,10 +87,10 @@ page(() => {
       figures(
         [String(rows.length), "stations"],
         best && [`${fixed(best.dni_kwh_m2)} kWh/m²`, `highest annual DNI, at ${best.name}`],
-        scores[0] && [`${fixed(scores[0].rmse_pct, 1)} %`, `smallest error: ${sideLabel(scores[0], "estimate")}`],
+        lake.data.headline.tile,
         [String(faulty.length), el("a", { href: "quality.html" }, "stations with an ongoing fault")]),
       section("Annual DNI", "Each station's long-term answer, P50. A diamond has an ongoing fault; grey has no full year.", overviewMap(open, area.value)),
-      headlineSection(scores),
+      scoresSection(scores),
       section("Stations", "Long-term answers, in kWh/m² a year. The uncertainty and the basis are those of DNI; a station's page has its caveats.", table("stations", columns, rows), true),
     ],
   };

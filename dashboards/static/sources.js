@@ -50,7 +50,7 @@ page(() => {
   return {
     controls: pluck(Object.values(menus), "node"),
     content: [
-      section("Scores", `In per cent of the reference's mean. ${basis.value === "normals" ? NORMALS_CAVEAT : ""}`, table("source_scores", columns, scores)),
+      section("Scores", `In per cent of the reference's mean. ${basis.value === "normals" ? NORMALS_CAVEAT : ""}`, [table("source_scores", columns, scores), heldOutNote(scores)]),
       scatter(errors, period.value === "year" ? "kWh/m² a year" : DAILY_UNIT, side(reference.value).label, credit),
       errorBars(errors, credit),
       section("Errors", null, table("source_errors", ERROR_COLUMNS, errors), true),

@@ -24,6 +24,9 @@ const FINDING_COLUMNS = [
   { key: "end_date", label: "To" }, { key: "size_pct", label: "Size, %", decimals: 1 }, { key: "ongoing", label: "Ongoing" },
   { key: "settled", label: "Settled", also: ["remedy"] }, { key: "treatment", label: "Treatment" }, { key: "evidence", label: "Evidence", prose: true },
 ];
+/** Goes with any scores that hold the recommended method's error at this warehouse's own stations. */
+const heldOutNote = (scores) => scores.some((row) => row.estimate === "recommended")
+  && el("p", { class: "note held-out" }, `These errors are of this warehouse's stations alone. ${lake.data.headline.sentence}`);
 const NORMALS_CAVEAT = "Where the basis is normals, the two sides cover different years, so part of the difference is weather.";
 
 function cellText(column, row) {

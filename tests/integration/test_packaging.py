@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from solarlake.dashboards import headline
 from support.constants import REPOSITORY, SOURCE_FOLDERS
 
 #: Modules that a user may well have in the folder where they work. Importing any of them fails the demo.
@@ -73,7 +75,8 @@ def test_the_demo_runs_from_the_wheel_beside_a_users_own_modules(wheel, tmp_path
     ended = subprocess.run([sys.executable, "-c", DEMO], cwd=work, env=environment, capture_output=True, text=True)
 
     assert (ended.returncode, ended.stderr) == (0, "")
-    assert "classic" in ended.stdout
+    assert re.search(r"recommended +10 ", ended.stdout)
+    assert headline.SENTENCE in " ".join(ended.stdout.split())
     assert (work / "solarlake-home/site/index.html").exists()
     loaded = json.loads((work / "loaded.json").read_text())
     assert {"solarlake.assets", "solarlake.dashboards", "solarlake.quality", "solarlake.warehouse"} <= set(loaded)

@@ -11,6 +11,7 @@ import polars as pl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from solarlake.dashboards import headline
 from solarlake.dashboards.pages import PAGES
 from solarlake.warehouse.solar import sun
 from support.builders import daily_table, dates, interval_table, varied
@@ -138,6 +139,13 @@ def test_the_overview_searches_sorts_and_equals_sql(site, visit):
     dni = site.value("SELECT p50_kwh_m2 FROM long_term WHERE station_id = 'study:caceres' AND variable = 'dni'")
     assert [row[:3] for row in cells(page, "stations")] == [["Cáceres", "AEMET", f"{dni:.0f}"]]
     assert float(download(page, "stations")[0]["dni_kwh_m2"]) == pytest.approx(dni, abs=1e-4)
+
+
+def test_the_held_out_error_stands_beside_every_score_of_recommended(site, visit):
+    for name in ("sources", "index"):
+        page = visit(site, f"{name}.html")
+        assert headline.SENTENCE in page.locator("section", has_text="Recommended method").first.inner_text()
+    assert headline.TILE[0] in page.locator(".figure b").all_inner_texts()
 
 
 def test_two_stations_are_compared_by_keyboard_and_the_choice_is_in_the_address(site, visit):
