@@ -39,7 +39,7 @@ function annualSection(annual) {
     marker: { size: 12, color: rows.map((row) => side(row.source).colour), symbol: rows.map((row) => row.modelled ? "diamond" : "circle") },
     error_x: { array: rows.map((row) => row.p10_kwh_m2 == null ? null : row.p10_kwh_m2 - row.dni_kwh_m2), color: "#566173", thickness: 1.5 },
   };
-  return section("Annual DNI of each source", "Each taken by itself, as delivered. Diamonds are modelled from global. The bar runs from P90 to P10.",
+  return section("Annual DNI of each source", "Each taken by itself. Diamonds are modelled from global. The bar runs from P90 to P10.",
     chart("Annual DNI by method and source", [dots], { xaxis: axis("kWh/m² a year"), yaxis: axis("", { range: [rows.length - 0.5, -0.7], ticksuffix: " " }) }, creditOf(pluck(rows, "source"))));
 }
 
