@@ -122,7 +122,7 @@ def warranted(difference_pct: float, ground_pct: float, sampling_pct: float = 0.
 
 def fit(method: str, satellite: Satellite, ground: Floats, weight: Floats, doubts: tuple[float, float]) -> Transfer:
     """Fit one of `METHODS` to weighted pairs, as far as is `warranted` by `doubts`: the ground's and the sampling's."""
-    before, measured = weight @ satellite.value, weight @ ground
+    before, measured = float(weight @ satellite.value), float(weight @ ground)
     if method == "none" or min(before, measured) <= 0:
         return Transfer()
     target = before + warranted(100 * (before / measured - 1), *doubts) * (measured - before)
@@ -142,7 +142,7 @@ def fit(method: str, satellite: Satellite, ground: Floats, weight: Floats, doubt
     knots_from, tied = np.unique(_quantiles(predictors @ coefficients, energy), return_inverse=True)
     knots_to = np.bincount(tied, _quantiles(clearness, energy)) / np.bincount(tied)
     transfer = Transfer(transfer.ratio, coefficients, knots_from, knots_to)
-    difference_pct = 100 * (weight @ np.abs(transfer.apply(satellite) - satellite.value)) / measured
+    difference_pct = 100 * float(weight @ np.abs(transfer.apply(satellite) - satellite.value)) / measured
     transfer = replace(transfer, strength=warranted(difference_pct, *doubts))
     for _ in range(2):
         transfer = replace(transfer, gain=transfer.gain * _shortfall(transfer, satellite, weight, target))
@@ -188,7 +188,7 @@ def adapt(
 
     month = satellite.month
     weight = _season_weights(record.month[np.isfinite(record.value)], month) / ground_pct**2
-    bias_pct = 100 * (weight @ satellite.value / (weight @ ground) - 1)
+    bias_pct = 100 * float(weight @ satellite.value / (weight @ ground) - 1)
     seasons = np.unique((months + 1) % 12 // 3)
     missing = tuple(name for season, name in enumerate(SEASONS) if season not in seasons)
     sampling_pct = _sampling_pct(satellite.value, ground, weight, month)

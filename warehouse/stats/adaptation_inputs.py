@@ -78,7 +78,7 @@ class Record:
         return np.asarray(kt * (1 - kd))
 
 
-def _over(top: Floats, bottom: Floats) -> Floats:
+def _over(top: Floats | Integers, bottom: Floats | Integers) -> Floats:
     return np.asarray(top / np.where(bottom > 0, bottom, np.nan))
 
 
