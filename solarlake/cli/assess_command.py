@@ -56,6 +56,6 @@ def _lines(found: "Assessment", row: dict[str, Any]) -> list[str]:
         f"  Long term    {levels}",
         f"  One year     P90 {row['p90_one_year_kwh_m2']:.0f}",
         f"  Uncorrected  {row['uncorrected_kwh_m2']:.0f}",
-        f"  Uncertainty  {', '.join(f'{name} {pct:.1f} %' for name, pct in parts)}",
+        f"  Uncertainty  {', '.join(f'{name} {pct:.1f} %' for name, pct in parts if round(pct, 1))}",
         *(f"  {'' if n else 'Caveats':11}  {text}" for n, text in enumerate(found.caveats[variable])),
     ]

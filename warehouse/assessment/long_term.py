@@ -11,6 +11,8 @@ from solarlake.warehouse.frames import conform
 
 #: Reanalyses and grids of tens of kilometres, and models of which we know nothing. Any other satellite comes first.
 _COARSE = ["nasa-sse", "nasa-power", "open-meteo", "other-model"]
+#: Modelled DNI may take the place of a measured year only if its global has this many times the years.
+_LONGER_TIMES = 1.5
 
 
 def best(candidates: pl.DataFrame, adaptations: pl.DataFrame) -> pl.DataFrame:
@@ -75,7 +77,11 @@ def answers(inputs: Inputs) -> pl.DataFrame:
     found, adaptations = records(inputs), inputs.read("_adaptations")
     ghi = best(found.filter(variable="ghi"), adaptations)
     from_ghi = modelled(ghi, inputs.read("_atmospheres"), inputs.read("_ground_months"))
-    dni = best(pl.concat([found.filter(variable="dni"), from_ghi]), adaptations)
+    dni = found.filter(variable="dni")
+    measured = dni.filter(basis="measured").group_by("station_id").agg(measured_years=pl.col("years").max())
+    is_longer = pl.col("years") >= _LONGER_TIMES * pl.col("measured_years").fill_null(0)
+    from_ghi = from_ghi.join(measured, on="station_id", how="left").filter(is_longer | (pl.col("basis") == "satellite"))
+    dni = best(pl.concat([dni, from_ghi.drop("measured_years")]), adaptations)
     rows = conform(pl.concat([ghi, dni]), inputs.schema).sort(ANSWER)
     return rows.with_columns(pl.col(pl.Float64).round(9), pl.col("mean_days").list.eval(pl.element().round(12)))
 

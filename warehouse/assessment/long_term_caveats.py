@@ -5,6 +5,7 @@ import polars as pl
 from solarlake.warehouse.assessment.ground import predecessors, site_members
 from solarlake.warehouse.assessment.long_term_records import ANSWER
 from solarlake.warehouse.derive.engine import Inputs, python_table
+from solarlake.warehouse.stats.adaptation import LEAST_MONTHS
 
 _SHORT_RECORD_YEARS = 10
 #: Anything smaller, in per cent, is not worth a sentence.
@@ -13,6 +14,7 @@ _LEAST_PCT = 0.5
 _is_modelled, _uses_ground = pl.col("model_pct") > 0, pl.col("basis") != "satellite"
 _moved_pct = 100 * (pl.col("p50_kwh_m2") / pl.col("uncorrected_kwh_m2") - 1)
 _filled_pct = 100 * pl.col("filled_share")
+_not_adapted, _overlap = ~pl.col("is_adapted") & ~pl.col("under_cover"), pl.col("overlap_months")
 _no_value = pl.lit(None, pl.Float64)
 
 #: Each caveat's code: when it applies, its value, and its sentence, in which {} is the value. The gravest come first.
@@ -38,7 +40,7 @@ _CAVEATS: dict[str, tuple[pl.Expr, pl.Expr, str]] = {
         pl.col("faults_pct"),
         "Faults, and doubt about the sensor's level, leave {} % of uncertainty.",
     ),
-    "corrected": (_moved_pct.abs() >= _LEAST_PCT, _moved_pct, "Corrections move the figure by {} %."),
+    "corrected": (_moved_pct.abs() >= _LEAST_PCT, _moved_pct, "Corrections and adaptation change the figure by {} %."),
     "modelled_dni": (
         _is_modelled & pl.col("ratio_months").is_null(),
         _no_value,
@@ -55,9 +57,19 @@ _CAVEATS: dict[str, tuple[pl.Expr, pl.Expr, str]] = {
         "The aerosol depth is unknown: give the station's aod_550.",
     ),
     "little_overlap": (
-        ~pl.col("is_adapted") & (pl.col("basis").is_in(["measured"]) | (pl.col("overlap_months") > 0)),
+        _not_adapted & (_overlap < LEAST_MONTHS) & ((pl.col("basis") == "measured") | (_overlap > 0)),
         pl.col("overlap_months"),
         "Ground and satellite have too little overlap to adapt the satellite (months in common: {}).",
+    ),
+    "disagreement": (
+        _not_adapted & (_overlap >= LEAST_MONTHS) & pl.col("bias_pct").is_not_null(),
+        pl.col("bias_pct"),
+        "The satellite differs from the ground by {} %, which is too far to adapt: check the sensor and its position.",
+    ),
+    "short_overlap": (
+        (pl.col("basis") == "adapted") & (_overlap < 12),
+        _overlap,
+        "The satellite was adapted on only {} months of measurements.",
     ),
     "short_record": (
         pl.col("years_stated") & (pl.col("years") < _SHORT_RECORD_YEARS - 0.05),
@@ -115,7 +127,11 @@ def caveats(inputs: Inputs) -> pl.DataFrame:
         inputs.read("_answers")
         .join(inputs.read("stations").select("station_id", "under_cover"), on="station_id")
         .join(inputs.read("_atmospheres").select("station_id", "aod_550"), on="station_id", how="left")
-        .join(inputs.read("_adaptations").select(*ANSWER, "is_adapted", "overlap_months"), on=ANSWER, how="left")
+        .join(
+            inputs.read("_adaptations").select(*ANSWER, "is_adapted", "overlap_months", "bias_pct"),
+            on=ANSWER,
+            how="left",
+        )
         .join(_findings(inputs), on=ANSWER, how="left")
         .lazy()
     )

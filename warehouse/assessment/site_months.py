@@ -95,6 +95,7 @@ def _long(days: pl.DataFrame) -> pl.DataFrame:
             *DATASET,
             "measured_at",
             "date",
+            "coverage",
             variable=pl.lit(name),
             value=f"{name}_kwh_m2",
             factor=f"{name}_factor",
@@ -106,7 +107,7 @@ def _long(days: pl.DataFrame) -> pl.DataFrame:
 
 def _both_ways(days: pl.DataFrame, latitudes: Mapping[str, float]) -> pl.DataFrame:
     """The months of `_long` days, corrected and as measured."""
-    others = pl.col("measured_at", "source", "product").last(), pl.col("doubt_pct").mean()
+    others = pl.col("measured_at", "source", "product").last(), pl.col("doubt_pct", "coverage").mean()
     corrected = days.with_columns(pl.col("value") * pl.col("factor"))
     return pl.concat(
         months_of_days(each, latitudes, *others).with_columns(as_measured=each is days) for each in (corrected, days)
@@ -123,7 +124,7 @@ def _dated_months(monthly: pl.DataFrame) -> pl.DataFrame:
 
 
 def _other_months(inputs: Inputs, members: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
-    """As days with factors: the ground's months that are not `known`, such as a provider's own, from the best source."""
+    """As days with factors: the ground's months that are not `known`, such as a provider's own; the best of each."""
     monthly = inputs.store.read("monthly", members["measured_at"].to_list()).filter(pl.col("source").is_in(GROUND))
     rank = pl.col("source").replace_strict({name: -each.reference_rank for name, each in PROVIDERS.items()})
     months = (
@@ -139,7 +140,9 @@ def _other_months(inputs: Inputs, members: pl.DataFrame, known: pl.DataFrame) ->
     if not frames:
         return pl.DataFrame()
     values = {f"{name}_kwh_m2": pl.when(variable=name).then("value") for name in VARIABLES}
-    return _long(pl.concat(frames).with_columns(**values, measured_at="station_id", station_id="site").sort("date"))
+    return _long(
+        pl.concat(frames).with_columns(**values, coverage=1.0, measured_at="station_id", station_id="site").sort("date")
+    )
 
 
 def _with_untreated(months: pl.DataFrame, findings: pl.DataFrame) -> pl.DataFrame:
@@ -184,7 +187,7 @@ def ground_months(inputs: Inputs) -> pl.DataFrame:
     value (0 or more): The mean day, kWh/m².
     days (INTEGER)
     valid (BOOLEAN): False if it has too many gaps, and serves only to bridge.
-    missing_share (0 to 1): Of its days.
+    missing_share (0 to 1): The share that was weighted for: whole days, and gaps within days.
     sensor_pct, doubt_pct (0 or more): The standard uncertainty from the sensor's class, and from faults.
     """
     members, latitudes = site_members(inputs), _latitudes(inputs)
@@ -197,7 +200,11 @@ def ground_months(inputs: Inputs) -> pl.DataFrame:
     others = _other_months(inputs, members, of_days.filter("valid", "as_measured"))
     months = _best(of_days, _both_ways(others, latitudes)) if others.height else of_days
     months = _with_untreated(months, inputs.store.read("findings", measurers))
-    months = months.with_columns(pl.col("value").clip(0), sensor_pct=sensor_pct(inputs, "measured_at"))
+    months = months.with_columns(
+        pl.col("value").clip(0),
+        missing_share=1 - (1 - pl.col("missing_share")) * pl.col("coverage").fill_null(1),
+        sensor_pct=sensor_pct(inputs, "measured_at"),
+    )
     return conform(months, inputs.schema).with_columns(pl.col(pl.Float64).round(9)).sort(*MONTH, "as_measured")
 
 

@@ -42,7 +42,16 @@ def lake(new_lake):
     kt = np.random.default_rng(16).uniform(0.45, 0.7, 365)
     lake.whole_year = (kt * toa).sum()
     days = pl.DataFrame({"station": "days", "date": dates, "ghi_kwh_m2": (kt * toa).round(3)})
+    four_years = pl.date_range(date(2018, 1, 1), date(2021, 12, 31), eager=True)
+    toa = sun.over_days(four_years.to_physical().to_numpy().astype(float), 40.0, 20.0).toa_w_m2 * 0.024
+    kt = np.random.default_rng(17).uniform(0.55, 0.72, len(toa))
+    true = pl.DataFrame({"station": "desert", "date": four_years, "ghi_kwh_m2": kt * toa, "dni_kwh_m2": 24 * kt - 9})
+    lake.desert = true.select(pl.col("ghi_kwh_m2", "dni_kwh_m2").mean() * 365).row(0)
     tables = {
+        "desert": true.tail(365),
+        "desert-sky": true.with_columns(
+            pl.col("ghi_kwh_m2") * 0.95, pl.col("dni_kwh_m2") * 0.88, source=pl.lit("cams")
+        ),
         "normals": months("normals", [0]).drop("year"),
         "greenhouse": months("greenhouse", [0]).drop("year"),
         "one-year": months("one-year", [2021], dni=DNI),
@@ -57,7 +66,8 @@ def lake(new_lake):
     for name, table in tables.items():
         lake.write(f"{name}.csv", table.select(each for each in table if each.count()).write_csv())
     lake.write("annual.csv", "station,ghi_kwh_m2,dni_kwh_m2\nannual,1750,2100\n")
-    places = [f"{name},40,{10 if name == 'days' else 3 * n - 100}" for n, name in enumerate([*tables, "annual"])]
+    longitudes = {name: 3 * n - 100 for n, name in enumerate([*tables, "annual"])} | {"days": 10, "desert": 20}
+    places = [f"{name},40,{longitude}" for name, longitude in longitudes.items()]
     lake.write("stations.csv", "\n".join(["station,latitude,longitude", *places, ""]))
     lake.configure(SETTINGS)
     assert not lake.run(lake.files).problems
@@ -97,6 +107,14 @@ def test_a_correction_moves_dated_months_and_the_dni_modelled_from_them(lake):
     ghi, dni = answer(lake, "scaled", "ghi"), answer(lake, "scaled", "dni")
     assert (ghi["p50_kwh_m2"], ghi["uncorrected_kwh_m2"]) == pytest.approx((1.05 * GHI @ DAYS, GHI @ DAYS))
     assert 1.07 < dni["p50_kwh_m2"] / dni["uncorrected_kwh_m2"] < 1.13
+
+
+def test_a_measured_year_sets_the_level_of_four_satellite_years(lake):
+    for variable, true in zip(("ghi", "dni"), lake.desert, strict=True):
+        row = answer(lake, "desert", variable)
+        assert (row["basis"], row["years"], row["p50_kwh_m2"]) == ("adapted", 4, pytest.approx(true, rel=0.01))
+        assert row["uncertainty_pct"] < 4
+    assert row["uncorrected_kwh_m2"] == pytest.approx(true * (1 + 3 * 0.88) / 4, rel=0.01)
 
 
 def test_a_satellite_alone_has_its_own_term(lake):
