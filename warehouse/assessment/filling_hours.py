@@ -29,8 +29,10 @@ _MOST_UNKNOWN_SHARE_OF_MEASURED = 0.3
 _SLIGHT_SHARE = 0.02
 #: Scaling to a day's total brings no hour above this clearness, unless the whole day was clearer.
 _CLEAR_KT = 0.85
-#: In the place of Meinel's 0.7, for the most direct normal that we model: about a high desert's. It is our choice.
-_CLEAREST_TRANSMITTANCE = 0.83
+#: Of a usual clear sky, and of the clearest that we model. The second is our choice, about a high desert's.
+_MEINEL_TRANSMITTANCE, _CLEAREST_TRANSMITTANCE = 0.7, 0.83
+#: The sun at 15°.
+_LOW_COS_ZENITH = 0.26
 #: The least diffuse beside a measured beam, as a share of the extraterrestrial irradiance.
 _LEAST_DIFFUSE_KT = 0.04
 #: A beam is divided by no smaller cosine than this, as in pvlib.
@@ -96,7 +98,7 @@ def erbs_dni(grid: Grid, ghi: Floats) -> Floats:
     kt = divided(ghi, grid.sun.toa_w_m2, 0).clip(0, 1)
     overhead = erbs(np.array([1.0]), np.array([0.0]), 1)["kt"]
     kd = divided(erbs(kt / overhead, np.array([0.0]), 1)["dhi"], kt / overhead, 1)
-    return np.minimum(_normal(grid, ghi * (1 - kd)), _clearest_dni(grid))
+    return np.minimum(_normal(grid, ghi * (1 - kd)), _clear_dni(grid, _CLEAREST_TRANSMITTANCE))
 
 
 def _global(sources: Sources, satellite: Floats, ratio: Floats) -> tuple[Floats, Integers]:
@@ -137,8 +139,11 @@ def _direct(sources: Sources, ghi: Floats, origin: Integers, ghi_ratio: Floats) 
     departure = satellite.dni * first_known(ratio, 1) - satellite_modelled
     departure = first_known(departure, across_one_step(departure))
     most = np.minimum(divided(ghi, cos_zenith, 0), grid.sun.normal_w_m2)
-    borrowed = np.minimum(modelled + first_known(beside, departure, 0), np.fmax(_clearest_dni(grid), satellite.dni))
-    dni = first_known(own, borrowed).clip(0, most)
+    borrowed = np.minimum(
+        modelled + first_known(beside, departure, 0), np.fmax(_clear_dni(grid, _CLEAREST_TRANSMITTANCE), satellite.dni)
+    )
+    unseen = (origin == FILLED) & ~known(satellite.ghi) & ~known(own) & (cos_zenith < _LOW_COS_ZENITH)
+    dni = _like_rest_of_day(grid, first_known(own, borrowed).clip(0, most), unseen).clip(0, most)
     dni_origin = np.select(
         [known(ground.dni), known(own), known(beside) | known(departure + ratio), known(departure)],
         [sources.ground_dni_origin, origin, FILLED, sources.satellite_dni_origin],
@@ -147,7 +152,10 @@ def _direct(sources: Sources, ghi: Floats, origin: Integers, ghi_ratio: Floats) 
 
     # Where the ground has only the day's direct or diffuse, the hours add up to it.
     by_day = ~_any(known(own)) & ~_any(~known(ghi))
-    day, ceiling = np.arange(len(ghi)) // 24, np.maximum(dni, np.minimum(most, _clearest_dni(grid)))
+    day, ceiling = (
+        np.arange(len(ghi)) // 24,
+        np.maximum(dni, np.minimum(most, _clear_dni(grid, _CLEAREST_TRANSMITTANCE))),
+    )
     beam_total = np.where(by_day & ~known(days.dni), (days.ghi - days.dhi).clip(0), np.nan)
     dni_total = np.where(by_day, days.dni, np.nan)
     dni = to_totals(dni, day, dni_total, ceiling)
@@ -183,7 +191,7 @@ def _to_measured_days(grid: Grid, ghi: Floats, measured: Mask, totals: Floats) -
     """
     toa, day, stands = grid.sun.toa_w_m2, np.arange(len(ghi)) // 24, _hourly(known(totals))
     free, fixed = np.where(measured, 0, np.nan_to_num(ghi)), np.where(measured, ghi, 0)
-    ceiling = np.fmax(np.maximum(free, _clear(grid)), _hourly(divided(totals, _daily(toa))) * toa)
+    ceiling = np.fmax(np.maximum(free, _CLEAR_KT * toa), _hourly(divided(totals, _daily(toa))) * toa)
     scaled = fixed + to_totals(free, day, (totals - _daily(fixed)).clip(0), np.where(measured, 0, ceiling))
     rest = _hourly(divided(totals, _daily(scaled), 1))
     return np.where(stands, scaled * rest, ghi), stands & (~measured | (np.abs(rest - 1) > _SLIGHT_SHARE))
@@ -212,17 +220,24 @@ def _normal(grid: Grid, beam: Floats) -> Floats:
     return np.minimum(dni, grid.sun.normal_w_m2 * grid.sun.sunlit)
 
 
-def _clearest_dni(grid: Grid) -> Floats:
+def _like_rest_of_day(grid: Grid, dni: Floats, hours: Mask) -> Floats:
+    """Give these `hours` the share of a clear sky's direct normal that the day's other hours have.
+
+    A dawn that was filled at its day's Kt looks clearer than it was, and Erbs would give it far too much beam.
+    """
+    clear, others = _clear_dni(grid, _MEINEL_TRANSMITTANCE), known(dni) & ~hours
+    share = _hourly(divided(_daily(np.where(others, dni, 0)), _daily(clear * others)))
+    return np.where(hours & known(share), share * clear, dni)
+
+
+def _clear_dni(grid: Grid, transmittance: float) -> Floats:
+    """DNI = S τ^(m^0.678) while the sun is up, with air mass m (Meinel)."""
     air_mass = 1 / np.maximum(grid.beam_cos_zenith, 0.02)
-    return np.asarray(grid.sun.normal_w_m2 * grid.sun.sunlit * _CLEAREST_TRANSMITTANCE ** (air_mass**0.678))
+    return np.asarray(grid.sun.normal_w_m2 * grid.sun.sunlit * transmittance ** (air_mass**0.678))
 
 
 def _at_least(values: Floats, least: Floats) -> Floats:
     return np.where(least > values, least, values)
-
-
-def _clear(grid: Grid) -> Floats:
-    return _CLEAR_KT * grid.sun.toa_w_m2
 
 
 def _share_of_sun(grid: Grid, hours: Mask) -> Floats:

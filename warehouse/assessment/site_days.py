@@ -164,4 +164,4 @@ def _with_sums(days: pl.DataFrame, sums: pl.DataFrame) -> pl.DataFrame:
         chosen("dni_origin", as_measured("dni", "dni_origin") | as_measured("dhi", "dni_origin")),
         *(pl.coalesce(of_hours(name), name).alias(name) for name in ("dhi_kwh_m2", "dni_kwh_m2")),
         dhi_modelled=pl.col("dhi_modelled") & of_hours("dhi_modelled").fill_null(True),
-    )
+    ).select(days.columns)
