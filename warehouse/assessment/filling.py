@@ -73,6 +73,8 @@ def ratio_around(ground: Floats, satellite: Floats) -> Floats:
     NaN where there are too few of them, and before the first or after the last: there is no gap there to fill.
     """
     paired = known(ground) & known(satellite)
+    if not paired.any():
+        return np.full(len(paired), np.nan)
 
     def around(values: Floats) -> Floats:
         half = _WINDOW_DAYS // 2

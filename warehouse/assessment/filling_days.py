@@ -46,7 +46,8 @@ class Calendar:
 
     @cached_property
     def monthly_toa_kwh_m2(self) -> Floats:
-        return np.bincount(np.repeat(np.arange(12), MONTH_DAYS), self._over(_A_YEAR).toa_w_m2 * 0.024) / MONTH_DAYS
+        totals = np.bincount(np.repeat(np.arange(12), MONTH_DAYS), self._over(_A_YEAR).toa_w_m2 * 0.024)
+        return np.asarray(totals / MONTH_DAYS)
 
     @cached_property
     def normal_over_horizontal(self) -> Floats:
@@ -110,7 +111,8 @@ def split_by_months(calendar: Calendar, ghi: Floats) -> Floats:
     """
     has_ghi, month = known(ghi), calendar.month
     days, ghi_sum, toa_sum = (
-        np.bincount(month, np.where(has_ghi, each, 0), 12) for each in (np.ones(len(ghi)), ghi, calendar.toa_kwh_m2)
+        np.bincount(month, np.where(has_ghi, each, 0), 12).astype(float)
+        for each in (np.ones(len(ghi)), ghi, calendar.toa_kwh_m2)
     )
     guess = _daily_model(calendar)(ghi)
     if not toa_sum.any():

@@ -139,9 +139,10 @@ def _direct(sources: Sources, ghi: Floats, origin: Integers, ghi_ratio: Floats) 
     departure = satellite.dni * first_known(ratio, 1) - satellite_modelled
     departure = first_known(departure, across_one_step(departure))
     most = np.minimum(divided(ghi, cos_zenith, 0), grid.sun.normal_w_m2)
-    borrowed = np.minimum(
-        modelled + first_known(beside, departure, 0), np.fmax(_clear_dni(grid, _CLEAREST_TRANSMITTANCE), satellite.dni)
-    )
+    ceiling = np.minimum(most, np.fmax(_clear_dni(grid, _CLEAREST_TRANSMITTANCE), satellite.dni))
+    moved = ~known(own) & ~known(beside) & known(ghi + departure + satellite.ghi) & (ghi != satellite.ghi)
+    borrowed = (modelled + first_known(beside, departure, 0)).clip(0, ceiling)
+    borrowed = _level_of_satellite(grid, borrowed, ceiling, departure, ghi, satellite.ghi, moved)
     unseen = (origin == FILLED) & ~known(satellite.ghi) & ~known(own) & (cos_zenith < _LOW_COS_ZENITH)
     dni = _like_rest_of_day(grid, first_known(own, borrowed).clip(0, most), unseen).clip(0, most)
     dni_origin = np.select(
@@ -218,6 +219,25 @@ def _normal(grid: Grid, beam: Floats) -> Floats:
     """Direct normal from the beam on the horizontal."""
     dni = beam / np.maximum(grid.beam_cos_zenith, _LEAST_COS_ZENITH)
     return np.minimum(dni, grid.sun.normal_w_m2 * grid.sun.sunlit)
+
+
+def _level_of_satellite(
+    grid: Grid, dni: Floats, ceiling: Floats, departure: Floats, ghi: Floats, satellite_ghi: Floats, hours: Mask
+) -> Floats:
+    """Scale these `hours` so that, over each 30 days, the satellite's direct has moved only with the mean of global.
+
+    Erbs is not linear, so hours that are merely spread otherwise than the satellite's would shift it by some per cent.
+    """
+    block = np.arange(len(dni)) // (30 * 24)
+
+    def summed(values: Floats) -> Floats:
+        return np.bincount(block, np.where(hours, values, 0)).astype(float)
+
+    gain = divided(summed(ghi), summed(satellite_ghi), 1)[block]
+    totals = summed(departure + erbs_dni(grid, satellite_ghi * gain)).clip(0)
+    # No hour is given more than twice its own, so an overcast one stays overcast.
+    scaled = to_totals(np.where(hours, dni, 0), block, totals, np.where(hours, np.minimum(ceiling, 2 * dni), 0))
+    return np.where(hours, scaled, dni)
 
 
 def _like_rest_of_day(grid: Grid, dni: Floats, hours: Mask) -> Floats:

@@ -31,7 +31,7 @@ class Grid:
     def of_days(cls, first_day: int, last_day: int, latitude: float, longitude: float) -> Self:
         local = np.arange(24 * first_day, 24 * (last_day + 1))
         hour = local - zone_hours(longitude)
-        start_s = hour * float(HOUR_S)
+        start_s = (hour * HOUR_S).astype(np.float64)
         return cls(hour, local // 24, sun.over(start_s, start_s + HOUR_S, latitude, longitude), latitude)
 
     @property

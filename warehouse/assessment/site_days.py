@@ -101,10 +101,9 @@ def days_of_site(
             "dni_origin": named(dni_origin),
             "toa_kwh_m2": calendar.toa_kwh_m2,
             "filled_share": np.where(known(measured.ghi), 1 - of_ground("coverage"), days.is_filled),
-        },
-        nan_to_null=True,
+        }
     )
-    return (_with_sums(rows, sums) if sums.height else rows).drop_nulls("ghi_kwh_m2")
+    return (_with_sums(rows.fill_nan(None), sums) if sums.height else rows).filter(pl.col("ghi_kwh_m2").is_not_nan())
 
 
 def summed(hours: pl.LazyFrame) -> pl.DataFrame:

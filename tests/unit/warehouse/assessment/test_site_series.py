@@ -195,10 +195,24 @@ def hidden_day_errors(folder, station):
     return errors
 
 
-def test_hidden_days_of_a_real_pair_are_filled_without_the_satellites_bias(samples):
-    if not (folder := samples.parent / "benchmark").is_dir():
+@pytest.fixture
+def benchmark_folder(samples):
+    if not (samples.parent / "benchmark").is_dir():
         pytest.skip("needs the folder benchmark, beside the samples")
-    errors = hidden_day_errors(folder, "surfrad-bon")
+    return samples.parent / "benchmark"
+
+
+def test_a_true_satellites_dni_keeps_its_level_beside_measured_global(benchmark_folder):
+    place = 36.62, -116.02
+    ground, satellite = (
+        real_hours(benchmark_folder / f"hourly/surfrad-dra{end}.csv.gz", place) for end in ("", "_nsrdb")
+    )
+    found = series(ground.with_columns(dni_w_m2=None), satellite=satellite, place=place)[0]
+    assert found["dni_w_m2"].sum() == pytest.approx(ground["dni_w_m2"].sum(), rel=0.02)
+
+
+def test_hidden_days_of_a_real_pair_are_filled_without_the_satellites_bias(benchmark_folder):
+    errors = hidden_day_errors(benchmark_folder, "surfrad-bon")
     assert abs(errors["ghi"][0]) < 2
     assert errors["ghi"][1] < 10
     assert abs(errors["dni"][0]) < 4
