@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from solarlake.api.spectra import spectrum
     from solarlake.api.terrain_maps import terrain
     from solarlake.api.tilted_planes import TiltEstimate, tilt
+    from solarlake.api.typical_years import TypicalYear, tmy
 
 __all__ = [
     "Assessment",
@@ -29,6 +30,7 @@ __all__ = [
     "RunReport",
     "SolarlakeError",
     "TiltEstimate",
+    "TypicalYear",
     "assess",
     "estimate_dni",
     "forget",
@@ -41,6 +43,7 @@ __all__ = [
     "spectrum",
     "terrain",
     "tilt",
+    "tmy",
 ]
 
 
@@ -58,6 +61,7 @@ def __getattr__(name: str) -> object:
             "spectra",
             "layouts",
             "assessment",
+            "typical_years",
         ):
             if found := getattr(import_module(f"solarlake.api.{module}"), name, None):
                 return found

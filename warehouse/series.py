@@ -42,6 +42,7 @@ PLACES = pl.Schema(
         "continues": pl.String(),
         "auto_correct": pl.Boolean(),
         "aod_550": pl.Float64(),
+        "utc_offset": pl.Float64(),
     }
 )
 

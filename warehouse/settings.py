@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Annotated, Literal, Self, get_args
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.providers import FETCHABLE, GROUND, SOURCES
@@ -45,6 +45,18 @@ def fixed_offset(clock: str) -> timedelta | None:
     return timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
 
 
+def utc_offset_hours(stated: object) -> float:
+    """Return the hours in a number, or in a text such as `5.5` or `UTC+5:30`. Raises ValueError if it is no zone's."""
+    text = str(stated).strip().replace(",", ".").replace("\N{MINUS SIGN}", "-")
+    if (offset := fixed_offset(text)) is not None:
+        hours: float | None = offset / timedelta(hours=1)
+    else:
+        hours = float(text) if re.fullmatch(r"[-+]?\d+(\.\d*)?", text) else None
+    if hours is None or not -12 <= hours <= 14 or hours % 0.25:
+        raise ValueError("give the hours by which standard time is ahead of UTC, such as -8, 5.5 or UTC+5:30")
+    return hours
+
+
 def _clock(text: str) -> str:
     if text == "solar" or fixed_offset(text) is not None or text in available_timezones():
         return text
@@ -74,6 +86,7 @@ class Station(Section):
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     altitude_m: float | None = None
     aod_550: Annotated[float, Field(ge=0, le=LARGEST_YEARLY_AOD)] | None = None  # yearly mean aerosol depth at 550 nm
+    utc_offset: Annotated[float, BeforeValidator(utc_offset_hours)] | None = None  # of its standard time, in hours
     under_cover: bool | None = None
     sensor: Literal["A", "B", "C", "silicon"] | None = None  # the pyranometer's class in ISO 9060
     continues: Text | None = None  # the id of the station that this one replaced

@@ -18,6 +18,7 @@ from solarlake.cli import (
     operating_commands,
     rebuild_command,
     site_commands,
+    tmy_command,
 )
 from solarlake.cli.options import HomeOption
 from solarlake.warehouse.errors import SolarlakeError, WrongCall
@@ -35,6 +36,7 @@ app.add_typer(layout_command.app)
 app.add_typer(operating_commands.app)
 app.add_typer(rebuild_command.app)
 app.add_typer(assess_command.app)
+app.add_typer(tmy_command.app)
 app.add_typer(dni_command.app)
 app.add_typer(site_commands.app)
 

@@ -90,7 +90,7 @@ def on_whole_hours(
 
     for begin in range(0, len(intervals), _SLICE_ROWS):
         rows = slice(begin, begin + _SLICE_ROWS)
-        owner, hour, from_s, to_s = _cut_at_hours(start_s[rows], end_s[rows])
+        owner, hour, from_s, to_s = cut_at_hours(start_s[rows], end_s[rows])
         at, hours = hour - grid.hour[0], (to_s - from_s) / HOUR_S
         of_pieces = sun.over(from_s, to_s, latitude, longitude)
         for name in COMPONENTS:
@@ -119,7 +119,7 @@ def _weight(over: sun.Sun, component: str) -> Floats:
     return np.where(over.cos_zenith > 0, np.maximum(over.sunlit, 1e-9), 0) if component == "dni" else over.cos_zenith
 
 
-def _cut_at_hours(start_s: Floats, end_s: Floats) -> tuple[Integers, Integers, Floats, Floats]:
+def cut_at_hours(start_s: Floats, end_s: Floats) -> tuple[Integers, Integers, Floats, Floats]:
     """For each piece: its interval's row, its hour, its start and its end."""
     first = (start_s // HOUR_S).astype(np.int64)
     count = np.ceil(end_s / HOUR_S).astype(np.int64) - first

@@ -26,6 +26,7 @@ STATIONS = declare(
     continues (VARCHAR, null): The station that this one replaced, whose record comes first in its site's series.
     auto_correct (BOOLEAN): False if faults that solarlake finds are not to be corrected in its site's series.
     aod_550 (null)
+    utc_offset (DOUBLE, null): The hours by which its standard time is ahead of UTC, if stated. Typical years use it.
     """,
 )
 HORIZONS = declare(

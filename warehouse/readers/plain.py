@@ -42,7 +42,7 @@ from solarlake.warehouse.series import (
     in_weather_unit,
     months,
 )
-from solarlake.warehouse.settings import LARGEST_YEARLY_AOD, Label
+from solarlake.warehouse.settings import LARGEST_YEARLY_AOD, Label, utc_offset_hours
 
 _KEYS = ("station", "source", "product", "start", "end", "date", "year", "month", "years")
 _TIME_LIKE = re.compile(r"time|stamp|fecha|hora|hour|^day$|^dia$|^doy$|^mes$|^ano$|date|utc")
@@ -66,6 +66,8 @@ def read_stations(document: Document) -> Reading | None:
     columns |= {name: table.dates(name) for name in ("period_start", "period_end") if name in table}
     if "aod_550" in table:
         columns["aod_550"] = _aerosol_depths(table)
+    if "utc_offset" in table:
+        columns["utc_offset"] = _utc_offsets(table.text("utc_offset"))
     if "continues" in table:
         columns["continues"] = table.text("continues")
     if "auto_correct" in table:
@@ -86,6 +88,16 @@ def _aerosol_depths(table: Table) -> pl.Series:
             f"{LARGEST_YEARLY_AOD:g} and usually 0.05 to 0.5, or leave the cell empty."
         )
     return depths
+
+
+def _utc_offsets(cells: pl.Series) -> pl.Series:
+    hours = {}
+    for cell in filter(None, cells.unique(maintain_order=True)):
+        try:
+            hours[cell] = utc_offset_hours(cell)
+        except ValueError as error:
+            raise Refused(f"column 'utc_offset' holds {cell!r}. Leave the cell empty, or {error}.") from None
+    return cells.replace_strict(hours, default=None, return_dtype=pl.Float64)
 
 
 def _yes_or_no(cells: pl.Series) -> pl.Series:
