@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from solarlake.api.files import read
     from solarlake.api.homes import Batch, RunReport, forget, query, release, run
     from solarlake.api.layouts import LayoutProposal, layout
+    from solarlake.api.reports import report
     from solarlake.api.spectra import spectrum
     from solarlake.api.terrain_maps import terrain
     from solarlake.api.tilted_planes import TiltEstimate, tilt
@@ -39,6 +40,7 @@ __all__ = [
     "query",
     "read",
     "release",
+    "report",
     "run",
     "spectrum",
     "terrain",
@@ -62,6 +64,7 @@ def __getattr__(name: str) -> object:
             "layouts",
             "assessment",
             "typical_years",
+            "reports",
         ):
             if found := getattr(import_module(f"solarlake.api.{module}"), name, None):
                 return found

@@ -17,6 +17,7 @@ from solarlake.cli import (
     layout_command,
     operating_commands,
     rebuild_command,
+    report_command,
     site_commands,
     tmy_command,
 )
@@ -37,6 +38,7 @@ app.add_typer(operating_commands.app)
 app.add_typer(rebuild_command.app)
 app.add_typer(assess_command.app)
 app.add_typer(tmy_command.app)
+app.add_typer(report_command.app)
 app.add_typer(dni_command.app)
 app.add_typer(site_commands.app)
 

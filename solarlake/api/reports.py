@@ -1,0 +1,44 @@
+"""A station's assessment as one HTML file."""
+
+from datetime import date
+from pathlib import Path
+
+from solarlake.api.arguments import one_of
+from solarlake.api.assessment import assess
+from solarlake.api.homes import PathLike
+from solarlake.dashboards.data.encoding import write_file
+from solarlake.dashboards.report.facts import gather
+from solarlake.dashboards.report.language import LANGUAGES, Language
+from solarlake.dashboards.report.page import render
+from solarlake.warehouse.errors import SolarlakeError, WrongCall
+from solarlake.warehouse.store.home import Home
+from solarlake.warehouse.store.store import Store
+
+
+def report(station_id: str, out: PathLike, *, language: str = "en", home: PathLike | None = None) -> Path:
+    """Write a station's assessment as one self-contained HTML file, which prints on A4.
+
+    Args:
+        station_id: As in the table `stations`.
+        out: The file to write or replace, ending in .html.
+        language: en or es.
+        home: The warehouse's folder; by default SOLARLAKE_HOME, or else ./solarlake-home.
+
+    Returns:
+        The file's path.
+
+    Raises:
+        SolarlakeError: There is no such station, it has too little for an answer, or the file cannot be written.
+    """
+    one_of("language", language, LANGUAGES)
+    path = Path(out).expanduser()
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise WrongCall(f"{path} must end in .html. For a PDF, print that file from a browser.")
+    assess(station_id, home=home)  # says what is lacking, if there is no answer
+    facts = gather(Store(Home.find(home)), station_id)
+    page = render(facts, None, Language(language), date.today())
+    try:
+        write_file(path, page)
+    except OSError as error:
+        raise SolarlakeError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+    return path
