@@ -98,8 +98,17 @@ def tmy(
         format = format or ("epw" if path.suffix.lower() == ".epw" else "sam")
         _write(path, typical_files.as_text(format, site, level, drawn.hours))
     return TypicalYear(
-        *(station_id, level, site.utc_offset_h, drawn.hours, drawn.months),
-        *(ghi, dni, ghi_miss, dni_miss, record.weather_source, tuple(notes)),
+        station_id=station_id,
+        level=level,
+        utc_offset_h=site.utc_offset_h,
+        hours=drawn.hours,
+        months=drawn.months,
+        ghi_kwh_m2=ghi,
+        dni_kwh_m2=dni,
+        ghi_miss_pct=ghi_miss,
+        dni_miss_pct=dni_miss,
+        weather_source=record.weather_source,
+        notes=tuple(notes),
     )
 
 
@@ -182,7 +191,7 @@ def _notes_on_misses(totals: Floats, targets: Floats) -> list[str]:
         if abs(miss_pct := 100 * misses.sum()) > _NOTED_MISS_PCT:
             notes.append(f"{name} misses the year's target by {miss_pct:+.1f} %: the record has no days to close that.")
         if len(off := np.flatnonzero(np.abs(misses) > 1.05 * typical_year.MONTH_TOLERANCE)):
-            months = ", ".join(calendar.month_name[month + 1] for month in off)
+            months = ", ".join(calendar.month_name[month + 1] for month in off.tolist())
             notes.append(f"{name} is off its monthly target, by over 2 % of a mean month, in {months}.")
     return notes
 

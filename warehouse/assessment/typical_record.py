@@ -21,6 +21,8 @@ FEWEST_YEARS, MOST_MISSING_DAYS = 3, 3
 LONGEST_INTERPOLATED_HOURS = 3
 #: Weather other than temperature and wind is left out unless this share of the whole days has it.
 _LEAST_SHARE_OF_DAYS = 0.9
+#: An hour counts as dark if the mean cosine of its zenith is under this: 3 W/m² above the air.
+_DARK_COS_ZENITH = 0.002
 WEATHER_NAMES = {
     "temperature_c": "temperature",
     "wind_speed_m_s": "wind",
@@ -154,7 +156,7 @@ def _irradiance_at(hours: Integers, rows: pl.DataFrame, site: Site) -> dict[str,
         moved = moved.with_columns(start=rows["start_utc"] + ahead, end=rows["end_utc"] + ahead)
         rows = on_whole_hours(moved, site.latitude, site.longitude - 15 * part, least_share=0.99)
     own_hours = rows["start_utc"].dt.epoch("s").to_numpy() // HOUR_S + int(whole_hours)
-    is_lit = _grid(hours.ravel(), site).is_lit.reshape(hours.shape)
+    is_lit = _grid(hours.ravel(), site).sun.cos_zenith.reshape(hours.shape) > _DARK_COS_ZENITH
     values = {}
     for name in ("ghi_w_m2", "dni_w_m2"):
         every_hour = np.full(hours.max() - hours.min() + 1, np.nan)

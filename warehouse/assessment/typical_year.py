@@ -40,7 +40,8 @@ class Drawn:
 def monthly_means(record: Record) -> Floats:
     """Return each calendar month's mean total over the record's whole days."""
     daily, whole = _daily_totals(record), record.whole_days
-    return np.array([daily[whole & (month == MONTH_OF_DAY)].mean(axis=0) for month in range(12)]) * _month_lengths()
+    mean_days = [daily[whole & (month == MONTH_OF_DAY)].mean(axis=0) for month in range(12)]
+    return np.asarray(mean_days * _month_lengths())
 
 
 def draw(record: Record, targets: Floats, cos_zenith: Floats) -> Drawn:
@@ -54,8 +55,8 @@ def draw(record: Record, targets: Floats, cos_zenith: Floats) -> Drawn:
         for name, values in record.values.items()
         if name not in _IRRADIANCES
     }
-    dates = pl.Series(DATES[day])
-    source_dates = pl.select(pl.date(pl.Series(record.years[year]), dates.dt.month(), dates.dt.day())).to_series()
+    dates = pl.lit(pl.Series(DATES[day]))
+    source_dates = pl.select(dates.dt.replace(year=pl.lit(pl.Series(record.years[year])))).to_series()
     hours = pl.DataFrame(
         {
             "start": (DATES[:, None] + np.arange(24).astype("timedelta64[h]")).ravel().astype("datetime64[us]"),
@@ -103,10 +104,10 @@ def choose_months(record: Record, targets: Floats) -> Integers:
     usable = usable_months(whole)
     scales = targets / monthly_means(record).clip(1e-9)
     indices = [
-        (name, weight, statistic(record.values[name], axis=-1))
+        (name, weight, index)
         for name, weights in _WEIGHTS.items()
         if name in record.values
-        for weight, statistic in zip(weights, (np.mean, np.max, np.min), strict=True)
+        for weight, index in zip(weights, _mean_highest_lowest(record.values[name]), strict=True)
         if weight
     ]
     chosen = []
@@ -178,7 +179,7 @@ def _swap_days(record: Record, chosen: Integers, targets: Floats, cos_zenith: Fl
 def _excess(misses: Floats, tolerance: float) -> Floats:
     """Return the squares of what lies beyond the tolerance, for global and DNI together."""
     beyond = (np.abs(misses) - tolerance).clip(0) ** 2
-    return beyond[..., 0] + beyond[..., 1]
+    return np.asarray(beyond[..., 0] + beyond[..., 1])
 
 
 def _under_sun(ghi: Floats, dni: Floats, cos_zenith: Floats) -> tuple[Floats, Floats]:
@@ -186,6 +187,10 @@ def _under_sun(ghi: Floats, dni: Floats, cos_zenith: Floats) -> tuple[Floats, Fl
     is_lit = cos_zenith > 0
     ghi = np.where(is_lit, ghi.round(), 0)
     return ghi, np.minimum(dni.round(), np.floor(ghi / np.where(is_lit, cos_zenith, 1)))
+
+
+def _mean_highest_lowest(hours: Floats) -> tuple[Floats, Floats, Floats]:
+    return hours.mean(axis=-1), hours.max(axis=-1), hours.min(axis=-1)
 
 
 def _daily_totals(record: Record) -> Floats:
