@@ -108,10 +108,10 @@ def _pvsyst(site: Site, title: str, hours: pl.DataFrame) -> str:
 
 
 def _epw(site: Site, title: str, hours: pl.DataFrame) -> str:
-    """Hours run from 1 to 24, and are the hour's end."""
+    """Hours run from 1 to 24, and are the hour's end. With a minute of 0, SAM would put the sun half an hour early."""
     known = {number: field for number, field in _EPW_FIELDS.items() if field.meta.root_names()[0] in hours}
     fields = {str(number): known.get(number, pl.lit(missing)) for number, missing in _EPW_MISSING.items()}
-    rows = hours.select(**_DATE | {"Hour": _START.hour() + 1}, Minute=0, flags=pl.lit("?"), **fields)
+    rows = hours.select(**_DATE | {"Hour": _START.hour() + 1}, Minute=60, flags=pl.lit("?"), **fields)
     lines = [
         ",".join(["LOCATION", header_cell(site.name), "-", "-", _MAKER, "-", *_place(site)]),
         "DESIGN CONDITIONS,0",

@@ -30,7 +30,9 @@ WEATHER_NAMES = {
     "relative_humidity_pct": "humidity",
     "pressure_hpa": "pressure",
 }
-WHERE_TO_GET_HOURS = "PVGIS's hourly data, NSRDB and Open-Meteo have hours of irradiance, temperature and wind"
+WHERE_TO_GET_HOURS = (
+    "NSRDB, Open-Meteo and PVGIS have hours of irradiance, temperature and wind; `solarlake fetch` can get PVGIS's"
+)
 
 
 @dataclass(frozen=True)

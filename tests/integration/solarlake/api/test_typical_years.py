@@ -5,9 +5,9 @@ import json
 
 import numpy as np
 import pytest
-from PySAM import Pvwattsv8
 
 import solarlake
+from support.pvwatts import tracker_yield
 
 STATION = "hills"
 
@@ -23,14 +23,6 @@ def california(new_lake, years):
     lake.configure(f'[[station]]\nid = "{STATION}"\nlatitude = 38.93\nlongitude = -122.3\naltitude_m = 644\n')
     assert not solarlake.run(years, until="catalogue", home=lake.home).problems
     return lake
-
-
-def tracker_yield(path):
-    plant = Pvwattsv8.default("PVWattsNone")
-    plant.SolarResource.solar_resource_file = str(path)
-    plant.SystemDesign.assign({"array_type": 3, "tilt": 0})  # one axis, with backtracking
-    plant.execute()
-    return plant.Outputs.ac_annual
 
 
 @pytest.mark.parametrize("level", ["p50", "p90"])

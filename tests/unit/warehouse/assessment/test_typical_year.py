@@ -16,6 +16,7 @@ from solarlake.warehouse.assessment import typical_files, typical_record, typica
 from solarlake.warehouse.assessment.hours_grid import Grid
 from solarlake.warehouse.settings import Station
 from solarlake.warehouse.solar.weather_units import WEATHER
+from support.pvwatts import tracker_yield
 
 SITE = typical_record.Site("=a,b", '=cmd|"x",y;\n@z', 28.6, 77.2, 216, 5.5)
 HOUR = timedelta(hours=1)
@@ -161,6 +162,12 @@ def test_pvlib_reads_the_same_instants(tmp_path, drawn):
     for frame in (epw, sam):
         ours = hours.select("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "temperature_c", "wind_speed_m_s").to_numpy()
         assert (frame[["ghi", "dni", "dhi", "temp_air", "wind_speed"]].to_numpy() == ours).all()
+
+
+def test_sam_gets_one_yield_from_either_of_its_formats(tmp_path, drawn):
+    from_csv, from_epw = (tracker_yield(written(tmp_path, format, drawn.hours)) for format in ("sam", "epw"))
+    assert from_csv > 0
+    assert from_epw == pytest.approx(from_csv, rel=1e-4)
 
 
 def test_a_stations_utc_offset(tmp_path):
