@@ -55,5 +55,10 @@ class Language:
         label = PROVIDERS[source].label if source in PROVIDERS else source
         return f"{self.words.get(f'label.{source}', label)} {product}".strip()
 
+    def datasets(self, listed: str) -> str:
+        """The datasets in a text such as `nsrdb psm3 (temperature); station (wind)`, without its English."""
+        named = (each.partition(" (")[0].partition(" ") for each in listed.split("; "))
+        return ", ".join(self.dataset(source, product) for source, _, product in named)
+
     def credit(self, source: str) -> str:
         return self.words.get(f"credit.{source}", PROVIDERS[source].credit)

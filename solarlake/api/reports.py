@@ -6,6 +6,7 @@ from pathlib import Path
 from solarlake.api.arguments import one_of
 from solarlake.api.assessment import assess
 from solarlake.api.homes import PathLike
+from solarlake.api.typical_years import TypicalYear, tmy
 from solarlake.dashboards.data.encoding import write_file
 from solarlake.dashboards.report.facts import gather
 from solarlake.dashboards.report.language import LANGUAGES, Language
@@ -36,9 +37,16 @@ def report(station_id: str, out: PathLike, *, language: str = "en", home: PathLi
         raise WrongCall(f"{path} must end in .html. For a PDF, print that file from a browser.")
     assess(station_id, home=home)  # says what is lacking, if there is no answer
     facts = gather(Store(Home.find(home)), station_id)
-    page = render(facts, None, Language(language), date.today())
+    page = render(facts, _typical_year(station_id, home), Language(language), date.today())
     try:
         write_file(path, page)
     except OSError as error:
         raise SolarlakeError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
     return path
+
+
+def _typical_year(station_id: str, home: PathLike | None) -> TypicalYear | None:
+    try:
+        return tmy(station_id, home=home)
+    except SolarlakeError:
+        return None
