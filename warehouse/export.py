@@ -90,5 +90,7 @@ def write_workbook(sheets: dict[str, pl.DataFrame], path: Path) -> None:
             sheet = book.add_worksheet(name)
             # XlsxWriter takes "{=…}" for a formula whatever its options say.
             sheet.add_write_handler(str, lambda target, *cell: target.write_string(*cell))
-            as_cells(frame).write_excel(book, sheet, autofit=True, dtype_formats={pl.Float64: "General"})
+            # Polars would group thousands, as in the year "2,018". "General" would show a long id as 1.2E+11.
+            formats = {cs.integer(): "0", cs.float() | cs.decimal(): "General"}
+            as_cells(frame).write_excel(book, sheet, autofit=True, column_formats=formats)
     _save(path, content.getvalue())
