@@ -19,7 +19,7 @@ from solarlake.warehouse.store.store import Store
 
 READS = [
     *("stations", "_streams", "long_term", "annual_dni", "findings", "source_scores", "source_errors"),
-    *("map_grid", "map_scores", "kd_kt_counts", "batches", "expectations", "flag_counts"),
+    *("map_grid", "map_scores", "kd_kt_counts", "batches", "expectations", "flag_counts", "monthly"),
 ]
 _ELEVATIONS_DEG = (20, 40, 60)
 
@@ -67,10 +67,29 @@ def _stations(store: Store, findings: pl.DataFrame, files: Mapping[str, str]) ->
         findings=pl.len(), ongoing=to_visit.any(), sources_to_visit=source.filter(to_visit).unique().sort()
     )
     stations = store.read("stations").join(sources, on="station_id").drop("period_start", "period_end")
-    for frame in (dni, ghi, others, faults):
+    for frame in (dni, ghi, others, faults, _month_runs(store.read("monthly"))):
         stations = stations.join(frame, on="station_id", how="left")
     file = pl.col("station_id").replace_strict(files, return_dtype=pl.String)
     return stations.with_columns(pl.col("findings").fill_null(0), file=file).sort("station_id")
+
+
+def _month_runs(monthly: pl.DataFrame) -> pl.DataFrame:
+    """Each station's unbroken runs of months with global, as [first, last] in months since the year 0.
+
+    They are the ground's where the station has any. Compare chooses its opening pair by them.
+    """
+    is_ground, month = pl.col("source").is_in(GROUND), pl.col("month")
+    months = (
+        monthly.drop_nulls("ghi_kwh_m2_day")
+        .filter(is_ground | ~is_ground.any().over("station_id"))
+        .select("station_id", month=12 * pl.col("year").cast(pl.Int32) + month)
+        .unique()
+        .sort("station_id", "month")
+    )
+    runs = months.group_by("station_id", run=month - pl.int_range(pl.len()), maintain_order=True).agg(
+        first=month.min(), last=month.max()
+    )
+    return runs.group_by("station_id").agg(month_runs=pl.concat_list("first", "last"))
 
 
 def _grounds(errors: pl.DataFrame) -> str:

@@ -55,6 +55,11 @@ const styleOf = (source, name, variant = 0, width = 1.8) => ({
   marker: { color: side(source).colour, symbol: SYMBOLS[variant % SYMBOLS.length], size: 6 },
 });
 
+/** The shaded span of a finding's days. */
+const findingSpan = (finding, colour) => ({
+  type: "rect", x0: finding.start_date, x1: `${finding.end_date} 23:59`, yref: "paper", y0: 0, y1: 1, fillcolor: colour, opacity: 0.09, line: { width: 0 }, layer: "below",
+});
+
 const GAP_DAYS = { day: 1.5, month: 45, year: 400 };
 
 /** A dataset's values by day, month or complete year, as [date, value] pairs. */

@@ -58,9 +58,21 @@ function regression(x, y) {
   return x.length > 2 && xx > 0 && yy > 0 ? { slope: xy / xx, intercept: my - mx * xy / xx, r: xy / Math.sqrt(xx * yy) } : null;
 }
 
-let stationIndex;
+let stationIndex, namesakes;
 const stations = () => stationIndex ??= new Map(rowsOf(lake.data.stations.table).map((row) => [row.station_id, row]));
-const stationName = (id) => stations().get(id)?.name ?? id;
+const isSynthetic = (station) => fold(station.network) === "synthetic";
+
+/** How every page names a station: with its id where another has the same name, and marked if it is synthetic. */
+function stationName(id, { withId = false, letters = Infinity } = {}) {
+  const station = stations().get(id);
+  if (!station) return id;
+  namesakes ??= groupBy(stations().values(), (each) => fold(each.name));
+  const name = station.name.slice(0, letters), isShared = namesakes.get(fold(station.name)).length > 1;
+  const marks = (withId || isShared) && name !== id ? [id] : [];
+  if (isSynthetic(station) && !fold(name).includes("synthetic")) marks.push("synthetic");
+  return marks.length ? `${name} (${marks.join(", ")})` : name;
+}
+
 const stationUrl = (id) => `station.html#${new URLSearchParams({ id })}`;
 const hasGround = (station) => station.sources.some((source) => SOURCES[source].ground);
 
@@ -104,7 +116,7 @@ function stationPicker(legend, onPick, chosen = [], onRemove = null) {
   const search = el("input", {
     type: "search", id: "find-station", placeholder: "Search by name or id", "aria-label": "Search for a station",
     oninput() {
-      const buttons = search.value.trim() ? found().map((each) => el("button", { onclick: () => onPick(each.station_id) }, `${each.name} · ${each.station_id}`)) : [];
+      const buttons = search.value.trim() ? found().map((each) => el("button", { onclick: () => onPick(each.station_id) }, stationName(each.station_id, { withId: true }))) : [];
       matches.replaceChildren(...(buttons.length || !search.value.trim() ? buttons : ["No station matches."]));
     },
     onkeydown: (event) => event.key === "Enter" && search.value.trim() && found()[0] && onPick(found()[0].station_id),
@@ -138,6 +150,7 @@ function page(build) {
     content.querySelectorAll(".chart").forEach((node) => Plotly.purge(node));
     controls.replaceChildren(...built.controls ?? []);
     content.replaceChildren(...built.content.filter(Boolean));
+    fitTables();
     if (focused) document.getElementById(focused)?.focus();
     await Promise.all([...content.querySelectorAll(".chart")].map((node) => node.draw()));
     content.setAttribute("aria-busy", "false");
@@ -147,5 +160,6 @@ function page(build) {
     document.getElementById("main").focus();
   });
   addEventListener("hashchange", draw);
+  addEventListener("resize", fitTables);
   draw();
 }

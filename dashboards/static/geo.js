@@ -33,7 +33,7 @@ function spainLayout() {
 }
 
 function stationMarkers(rows, value, marker, more = {}) {
-  const label = (row) => `${plain(row.name)}<br>${row[value] == null ? "no annual figure" : `${fixed(row[value])} kWh/m²`}${row.ongoing ? "<br>has an ongoing fault" : ""}`;
+  const label = (row) => `${plain(stationName(row.station_id))}<br>${row[value] == null ? "no annual figure" : `${fixed(row[value])} kWh/m²`}${row.ongoing ? "<br>has an ongoing fault" : ""}`;
   return {
     x: pluck(rows, "longitude"), y: pluck(rows, "latitude"), customdata: pluck(rows, "station_id"), text: rows.map(label),
     mode: "markers", hoverinfo: "text", marker: { line: { color: "#1c2430", width: 0.7 }, ...marker }, ...more,

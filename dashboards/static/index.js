@@ -71,7 +71,7 @@ page(() => {
   const open = rows.filter((row) => !row.under_cover), abroad = open.filter((row) => !regionOf(row)).length;
   const areas = [["spain", `Spain (${open.length - abroad})`], ["world", `World (${open.length})`]];
   const area = menu("area", "Map", new Map(abroad > open.length / 2 ? areas.reverse() : areas));
-  const scores = groundScores(), best = open.find((row) => row.dni_kwh_m2 != null), faulty = rows.filter((row) => row.ongoing);
+  const scores = groundScores(), best = open.find((row) => row.dni_kwh_m2 != null && !isSynthetic(row)), faulty = rows.filter((row) => row.ongoing);
   const columns = [
     { ...STATION_COLUMN, also: ["name"] }, { key: "network", label: "Network" },
     { key: "dni_kwh_m2", label: "DNI P50", decimals: 0 }, { key: "p90_kwh_m2", label: "DNI P90", decimals: 0 }, { key: "uncertainty_pct", label: "± %", decimals: 1 },
@@ -86,7 +86,7 @@ page(() => {
     content: [
       figures(
         [String(rows.length), "stations"],
-        best && [`${fixed(best.dni_kwh_m2)} kWh/m²`, `highest annual DNI, at ${best.name}`],
+        best && [`${fixed(best.dni_kwh_m2)} kWh/m²`, `highest annual DNI, at ${stationName(best.station_id)}`],
         lake.data.headline.tile,
         [String(faulty.length), el("a", { href: "quality.html" }, "stations with an ongoing fault")]),
       section("Annual DNI", "Each station's long-term answer, P50. A diamond has an ongoing fault; grey has no full year.", overviewMap(open, area.value)),

@@ -72,7 +72,7 @@ page(() => {
   const scores = rowsOf(lake.data.maps.scores), score = scores.findLast(isChosen), about = LAYERS[layer.value];
   const used = [...stations().values()].filter((row) =>
     row.basis !== "satellite" || about.value !== "dni_kwh_m2").filter((row) =>
-    row[about.value] != null && !row.under_cover && regionOf(row) && ["all", row.network].includes(network.value));
+    row[about.value] != null && !row.under_cover && !isSynthetic(row) && regionOf(row) && ["all", row.network].includes(network.value));
   const note = `Isolines every ${ISOLINE} kWh/m², from ${score.stations} stations with a trend in ${score.trend}. Leave-one-out error: ${fixed(score.loo_rmse_pct, 1)} %. The map fades from ${FADE_KM[0]} km beyond the nearest station.`;
   const columns = [
     { key: "variable", label: "Map", text: (row) => LAYERS[layerOf(row)].label, also: ["method"] }, { key: "network", label: "Network" }, { key: "region", label: "Region" },

@@ -34,7 +34,7 @@ function shadeSections(shade) {
 page(async () => {
   const site = lake.data.site, id = choice.params.get("id") ?? site.tilted.find((each) => hasGround(stations().get(each))) ?? site.tilted[0];
   const station = stations().get(id), sweep = menu("sweep", "Spectrum by", SWEEPS), spectra = site.spectra[sweep.value];
-  document.querySelector("h1").textContent = station ? `Site: ${station.name}` : "Site";
+  document.querySelector("h1").textContent = station ? `Site: ${stationName(id)}` : "Site";
   const bands = ["ultraviolet", "visible", "infrared"].map((key) => ({ key, label: `${key}, W/m²`, decimals: 1 }));
   const areaColumns = [
     { key: "rank", label: "Area", decimals: 0 }, { key: "area_km2", label: "km²", decimals: 2 }, { key: "global_kwh_m2", label: "kWh/m² a year", decimals: 0 },

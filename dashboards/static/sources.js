@@ -10,7 +10,7 @@ function errorBars(errors, credit) {
     type: "bar", name: plain(name), x: rows.map((row) => ids.indexOf(row.station_id)), y: pluck(rows, "error_pct"), customdata: pluck(rows, "station_id"), showlegend: true,
     hovertext: rows.map((row) => `${plain(stationName(row.station_id))}<br>${plain(name)}: ${fixed(row.error_pct, 1)} %`), hoverinfo: "text", marker: { color: side(rows[0].estimate).colour },
   }));
-  const xaxis = axis("", { tickvals: ids.map((_, at) => at), ticktext: ids.map((id) => plain(stationName(id).slice(0, 20))), showgrid: false });
+  const xaxis = axis("", { tickvals: ids.map((_, at) => at), ticktext: ids.map((id) => plain(stationName(id, { letters: 20 }))), showgrid: false });
   return section("Error by station", byStation.length > most ? `The ${most} largest of ${byStation.length}. The table has them all.` : null,
     chart("Error by station", traces, { height: 420, xaxis, yaxis: axis("Error, %") }, credit, (point) => { location.href = stationUrl(point.customdata); }), true);
 }

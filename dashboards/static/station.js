@@ -8,7 +8,7 @@ function seriesSection(data, variable, period, findings) {
   if (!datasets.length) return section("Series", null, empty("No dated values at this period. A SIAR export, a logger's file or a satellite series would give them."), true);
   const traces = datasets.map((dataset) => seriesTrace(pluck(dataset.values, 0), pluck(dataset.values, 1), GAP_DAYS[period], styleOf(dataset.source, datasetLabel(dataset), 0, period === "day" ? 0.8 : 1.8)));
   const top = 1.08 * datasets.flatMap((dataset) => pluck(dataset.values, 1)).reduce((a, b) => Math.max(a, b));
-  const shapes = findings.map((each) => ({ type: "rect", x0: each.start_date, x1: `${each.end_date} 23:59`, yref: "paper", y0: 0, y1: 1, fillcolor: "rgba(166,60,0,.09)", line: { width: 0 }, layer: "below" }));
+  const shapes = findings.map((each) => findingSpan(each, "#a63c00"));
   const marks = {
     x: pluck(findings, "start_date"), y: findings.map((_, at) => top * (1 + 0.07 * (at % 2))), name: "Finding", mode: isNarrow() ? "markers" : "markers+text", textposition: "middle right", cliponaxis: false,
     text: findings.map((each) => each.kind.replace("_", " ")), hovertext: findings.map((each) => wrapped(each.evidence)), hoverinfo: "text", marker: { symbol: "triangle-down", size: 11, color: "#a63c00" },
@@ -84,7 +84,7 @@ function closureSection(data) {
 
 /** Links to the station that this one continues, and to those that continue it. */
 function successionLinks(station) {
-  const link = (id) => stations().has(id) ? el("a", { href: stationUrl(id) }, `${stationName(id)} (${id})`) : id;
+  const link = (id) => stations().has(id) ? el("a", { href: stationUrl(id) }, stationName(id, { withId: true })) : id;
   const successors = [...stations().values()].filter((other) => other.continues === station.station_id);
   return [...station.continues ? [" · continues ", link(station.continues)] : [], ...successors.flatMap((other) => [" · continued by ", link(other.station_id)])];
 }
@@ -97,7 +97,7 @@ page(async () => {
   const data = await loadStation(station), annual = data.annual_dni.flatMap(rowsOf);
   const toVisit = (finding) => finding.ongoing && !finding.settled && station.sources_to_visit.includes(finding.source);
   const findings = data.findings.flatMap(rowsOf).map((finding) => ({ ...finding, need: toVisit(finding) ? "visit" : null }));
-  document.querySelector("h1").textContent = station.name;
+  document.querySelector("h1").textContent = stationName(station.station_id);
   document.querySelector(".lead").textContent = [
     station.station_id, station.network, `${fixed(station.latitude, 3)}°, ${fixed(station.longitude, 3)}°`,
     station.altitude_m != null && `${fixed(station.altitude_m)} m`, station.under_cover && "under cover: left out of maps and comparisons",

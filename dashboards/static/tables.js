@@ -2,6 +2,8 @@
 "use strict";
 
 const PAGE_ROWS = 15;
+// The letters that fit one column of a row's card: a date does.
+const SHORT_CELL = 10;
 const STATION_COLUMN = { key: "station_id", label: "Station", text: (row) => stationName(row.station_id), link: (row) => stations().has(row.station_id) && stationUrl(row.station_id) };
 const SOURCE_COLUMN = { key: "source", label: "Source", text: (row) => row.source ? datasetLabel(row) : "", also: ["product"] };
 const sideColumn = (key, label) => ({ key, label, text: (row) => sideLabel(row, key), also: [`${key}_product`] });
@@ -50,6 +52,14 @@ function downloadCsv(name, keys, rows) {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
+/** Where a table is wider than its place, site.css may lay out each row as a card. It does on a small screen. */
+function fitTables() {
+  for (const frame of document.querySelectorAll(".scroll")) {
+    frame.classList.remove("too-wide");
+    frame.classList.toggle("too-wide", frame.scrollWidth > frame.clientWidth);
+  }
+}
+
 /** `name` names the download, which holds every row that the search leaves. */
 function table(name, columns, rows, ifEmpty = "There are no rows.") {
   if (!rows.length) return empty(ifEmpty);
@@ -62,8 +72,8 @@ function table(name, columns, rows, ifEmpty = "There are no rows.") {
 
   function cell(column, row) {
     const text = cellText(column, row), href = column.link?.(row);
-    const classes = [column.decimals != null && "number", column.prose && "prose", column.bad?.(row) && "bad"];
-    return el("td", { class: classes.filter(Boolean).join(" ") || null }, href ? el("a", { href }, text) : text);
+    const classes = [column.decimals != null && "number", column.prose && "prose", text.length > SHORT_CELL && "long", column.bad?.(row) && "bad"];
+    return el("td", { class: classes.filter(Boolean).join(" ") || null, "data-label": column.label }, href ? el("a", { href }, text) : text);
   }
 
   function refresh() {
@@ -79,6 +89,7 @@ function table(name, columns, rows, ifEmpty = "There are no rows.") {
     body.replaceChildren(...current.slice(0, shown).map((row) => el("tr", {}, columns.map((column) => cell(column, row)))));
     count.textContent = current.length > shown ? `${shown} of ${current.length} rows` : `${current.length} row${current.length === 1 ? "" : "s"}`;
     more.hidden = current.length <= shown;
+    if (body.isConnected) fitTables();
   }
 
   refresh();

@@ -51,7 +51,8 @@ def site(demo, tmp_path_factory):
 def faulty(new_lake):
     """`old` reads 15 % low for the last two of its six years, under a sound satellite. `<new>` continues it.
 
-    `open`, far away, has the same fault and still measures.
+    `open`, far away, has the same fault and still measures. `twin` has its name, and the synthetic `made` is
+    the sunniest.
     """
     lake, day = new_lake(), np.arange(6 * 365)
     region = Region(np.random.default_rng(7), 15340, len(day))
@@ -63,9 +64,14 @@ def faulty(new_lake):
             rows = pl.DataFrame(table | {"station": station}).drop_nans()
             lake.write(f"{station}-{source}.csv", rows.write_csv(float_precision=3))
     lake.write("new.csv", daily_table(varied(30), "2018-06-01", "<new>"))
+    lake.write("twin.csv", daily_table(varied(30), "2019-06-01", "twin"))
+    sunny = np.random.default_rng(8).uniform(0.66, 0.76, 731) * toa[:731]
+    lake.write("made.csv", daily_table(sunny.round(3).tolist(), "2012-01-01", "made"))
     lake.write(
         "stations.csv",
-        f"station,name,latitude,longitude,continues\nold,Old,40,0,\n<new>,{SCRIPT},40,0,old\nopen,Open,40,20,\n",
+        "station,name,latitude,longitude,continues,network\n"
+        f"old,Old,40,0,,\n<new>,{SCRIPT},40,0,old,\nopen,Open,40,20,,\n"
+        "twin,Open,40,40,,\nmade,Made,40,60,,synthetic\n",
     )
     assert not lake.run(lake.files).problems
     return lake
@@ -98,6 +104,13 @@ def cells(page, table):
     return [row.locator("td").all_inner_texts() for row in page.locator(f"[data-table={table}] tbody tr").all()]
 
 
+def assert_fits_a_phone(page):
+    """Neither the page nor any cell of its tables reaches beyond 375 pixels."""
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    beyond = "cells => cells.filter(cell => cell.getBoundingClientRect().right > 375).map(cell => cell.textContent)"
+    assert page.locator("td").evaluate_all(beyond) == []
+
+
 def download(page, table):
     with page.expect_download() as started:
         page.locator(f"[data-table={table}]").get_by_text("Download CSV").click()
@@ -114,7 +127,7 @@ def test_every_page_draws_with_credits_and_fits_a_phone(site, visit, address):
     assert page.locator(".chart").count() == page.locator(".credit").filter(has_text=re.compile(r"\w")).count()
     page.set_viewport_size({"width": 375, "height": 700})
     visit(site, address)
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert_fits_a_phone(page)
 
 
 def test_an_empty_home_says_what_would_fill_each_page(lake, visit):
@@ -215,7 +228,7 @@ def test_the_station_page_draws_the_ratio_and_levels_that_are_stored(faulty, vis
     by_year = 1 + np.nanmean(np.array(months["z"], float), axis=0) / 100
     assert by_year[4:].mean() / by_year[:4].mean() == pytest.approx(0.85, abs=0.03)
     page.set_viewport_size({"width": 375, "height": 700})
-    assert visit(faulty, "station.html#id=old").evaluate("document.documentElement.scrollWidth") <= 375
+    assert_fits_a_phone(visit(faulty, "station.html#id=old"))
 
 
 def test_the_station_page_leads_with_the_stored_answer_its_caveats_and_its_budget(faulty, visit):
@@ -278,3 +291,48 @@ def test_a_copied_remedy_settles_its_finding_which_is_then_no_ongoing_fault(faul
     page = visit(lake, "station.html#id=open")
     assert download(page, "findings")[-1]["settled"] == "true"
     assert page.locator(".remedy").count() == offered - 1
+
+
+def test_compare_opens_on_stations_that_share_dates_and_draws_their_ratio_and_findings(faulty, visit):
+    page = visit(faulty, "compare.html")
+    assert page.locator(".chosen").all_inner_texts() == ["Old ✕", "Open (open) ✕"]
+    assert page.locator(".notice").count() == 0
+    *lines, marks = traces_of(page, "Series")
+    colours, dashes = ([line["line"][key] for line in lines] for key in ("color", "dash"))
+    assert colours[0] == colours[2] != colours[1] == colours[3]
+    assert dashes == ["solid", "solid", "dash", "dash"]
+    assert len(marks["x"]) == len(cells(page, "findings")) > 0
+    assert marks["x"] == [row[3] for row in cells(page, "findings")]
+    assert set(marks["marker"]["color"]) == set(colours)
+
+    satellite = traces_of(page, "Ratio")[1]
+    expected = faulty.rows(
+        """SELECT cams.ghi_kwh_m2_day / ground.ghi_kwh_m2_day
+           FROM monthly cams JOIN monthly ground USING (station_id, year, month)
+           WHERE station_id = 'old' AND cams.source = 'cams' AND ground.source = 'station' ORDER BY year, month"""
+    )
+    assert [y for y in satellite["y"] if y is not None] == pytest.approx([y for (y,) in expected], abs=1e-3)
+
+
+def test_compare_prefers_stations_that_share_dates_to_those_with_more_sources(site, visit):
+    assert traces_of(visit(site, "compare.html"), "Ratio")[0]["x"][0] == "2021-06-01"
+
+
+def test_compare_says_when_the_chosen_stations_share_no_dates(faulty, visit):
+    page = visit(faulty, "compare.html#station=open&station=twin&hide=cams")
+    assert (
+        page.locator(".notice")
+        .inner_text()
+        .startswith("Open (open), Station (2012-01 to 2017-12) shares no dates with Open (twin), Station (2019-06).")
+    )
+    assert page.locator(".legendtext").all_text_contents()[:2] == ["Open (open), Station", "Open (twin), Station"]
+
+
+def test_namesakes_are_told_apart_and_a_synthetic_station_is_marked_and_never_the_best(faulty, visit):
+    page = visit(faulty, "index.html")
+    names = [row[0] for row in cells(page, "stations")]
+    assert names[0] == "Made (synthetic)"
+    assert {"Open (open)", "Open (twin)", "Old"} < set(names)
+    assert page.locator(".figure", has_text="highest").inner_text().endswith(f"at {names[1]}")
+    assert visit(faulty, "station.html#id=twin").locator("h1").inner_text() == "Open (twin)"
+    assert visit(faulty, "site.html#id=made").locator("h1").inner_text() == "Site: Made (synthetic)"
