@@ -10,6 +10,10 @@ from solarlake.warehouse.settings import Variable
 from solarlake.warehouse.solar.units import Unit
 from solarlake.warehouse.solar.weather_units import POSSIBLE, WEATHER, parse_weather_unit
 
+#: The network of invented stations. They are assessed like any other, but have no say in what is said of real ones.
+SYNTHETIC = "synthetic"
+IS_SYNTHETIC = pl.col("network").str.to_lowercase() == SYNTHETIC
+
 VARIABLES: tuple[str, ...] = get_args(Variable)
 IRRADIANCES = ("ghi", "dhi", "dni", "gti")
 DEVIATIONS = ("ghi_sd", "dhi_sd", "dni_sd")

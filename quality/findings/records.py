@@ -13,6 +13,7 @@ from solarlake.warehouse.arrays import Floats, Integers
 from solarlake.warehouse.derive.datasets import DATASET
 from solarlake.warehouse.derive.engine import Inputs
 from solarlake.warehouse.providers import GROUND
+from solarlake.warehouse.series import IS_SYNTHETIC
 from solarlake.warehouse.solar.earth import positions_km
 from solarlake.warehouse.store.store import Store
 from solarlake.warehouse.workers import grouped
@@ -26,14 +27,17 @@ Dataset = tuple[str, str, str]
 
 
 def neighbours(store: Store) -> dict[str, list[str]]:
-    """For each ground station, the nearest under open sky, at a like height, that measured in its time."""
+    """For each ground station, the nearest under open sky, at a like height, that measured in its time.
+
+    A synthetic station has no neighbours, and is nobody's.
+    """
     month = pl.col("year") * 12 + pl.col("month")
     spans = (
         store.scan("monthly")
         .filter(pl.col("source").is_in(GROUND), pl.col("ghi_kwh_m2_day").is_not_null())
         .group_by("station_id")
         .agg(first=month.min(), last=month.max())
-        .join(store.scan("stations").filter(~pl.col("under_cover")), on="station_id")
+        .join(store.scan("stations").filter(~pl.col("under_cover"), ~IS_SYNTHETIC), on="station_id")
         .sort("station_id")
         .collect()
     )

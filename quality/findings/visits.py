@@ -4,9 +4,10 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
+from solarlake.warehouse.series import IS_SYNTHETIC
 from solarlake.warehouse.store.store import Store
 
-#: A record has stopped if it ends this long before the newest in the home.
+#: A record has stopped if it ends this long before the newest real one in the home.
 _SILENT = timedelta(days=365)
 #: A list's end date is out of date if the station has data for longer than this after it.
 _AFTER_CLOSING = timedelta(days=45)
@@ -26,7 +27,8 @@ def findings_by_need(store: Store) -> pl.DataFrame:
     today = datetime.now(UTC).date()
     published = store.read("batches").filter(status="published")
     ends = published.group_by("station_id", "source").agg(pl.col("last_date").max())
-    ends = ends.with_columns(newest=pl.col("last_date").max().clip(upper_bound=today))
+    invented = pl.col("station_id").is_in(stations.filter(IS_SYNTHETIC)["station_id"].implode())
+    ends = ends.with_columns(newest=pl.col("last_date").filter(~invented).max().clip(upper_bound=today))
     last, listed_end = pl.col("last_date"), pl.col("period_end")
     closed = pl.any_horizontal(
         (listed_end < today) & (last <= listed_end + _AFTER_CLOSING),

@@ -12,6 +12,7 @@ import typer
 
 from solarlake.cli import (
     assess_command,
+    demo_command,
     dni_command,
     home_commands,
     layout_command,
@@ -32,6 +33,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(demo_command.app)
 app.add_typer(home_commands.app)
 app.add_typer(layout_command.app)
 app.add_typer(operating_commands.app)

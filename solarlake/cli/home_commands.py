@@ -2,7 +2,6 @@
 
 import json
 import sys
-import textwrap
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -13,16 +12,6 @@ from solarlake.cli.options import INCOMPLETE, HomeOption, JsonOption
 
 app = typer.Typer()
 
-_SCORES = """
-    SELECT estimate, n AS stations, round(mbe_pct, 1) AS "MBE %", round(rmse_pct, 1) AS "RMSE %", round(r, 2) AS r
-    FROM source_scores
-    WHERE network = 'all' AND variable = 'dni' AND period = 'year' AND reference = 'ground' AND basis = 'normals'
-    ORDER BY rmse_pct
-"""
-_STUDY_CAVEAT = (
-    "The study measures DNI at ten stations. The model for Spain was chosen on AEMET's nine; the tenth, Villalba de "
-    "los Alcores, has no satellite figures. The measurements cover other years than the satellite databases."
-)
 _MAX_TABLE_ROWS = 2000
 
 
@@ -30,26 +19,6 @@ class Format(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
-
-
-@app.command()
-def demo(home: HomeOption = None) -> None:
-    """Load the built-in study of 68 Spanish stations, and run."""
-    from solarlake.api import homes
-    from solarlake.cli import output
-    from solarlake.dashboards import headline
-    from solarlake.warehouse.progress import showing
-    from solarlake.warehouse.store.home import Home
-
-    with showing():
-        report = homes.run(homes.STUDY, home=home)
-    for line in output.batch_lines(report.problems, most=5):
-        output.say(line)
-    output.print_table(homes.query(_SCORES, home=home), "Annual DNI against this warehouse's measured stations\n")
-    for paragraph in (_STUDY_CAVEAT, headline.SENTENCE):
-        print(f"\n{textwrap.fill(paragraph, 100)}")
-    print("\nData: García Segura (Universidad de Valladolid, 2016), from SIAR, AEMET and CIBA.")
-    print(f"Dashboard: {Home.find(home).site / 'index.html'}")
 
 
 @app.command()

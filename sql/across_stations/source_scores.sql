@@ -1,4 +1,5 @@
 -- One row per network (and for all), variable, period and pair of sources, pooling the stations' pairs.
+-- Synthetic stations are left out.
 --
 -- Columns:
 -- network (key): The stations' network, or all.
@@ -28,6 +29,7 @@ WITH pooled AS (
         SELECT *, unnest(list_distinct([network, 'all'])) AS scope
         FROM _comparisons
         JOIN stations USING (station_id)
+        WHERE lower(network) <> 'synthetic'
     )
     GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
 )

@@ -9,6 +9,7 @@ import polars as pl
 from solarlake.warehouse.arrays import MONTH_DAYS, Floats
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.providers import GROUND
+from solarlake.warehouse.series import IS_SYNTHETIC
 from solarlake.warehouse.solar import classic, recommended, sun
 from solarlake.warehouse.solar.earth import positions_km
 from solarlake.warehouse.solar.shade import direction
@@ -88,11 +89,12 @@ class Stations:
 
     @classmethod
     def of(cls, monthly_dni: pl.DataFrame, stations: pl.DataFrame) -> "Stations":
-        """Build it from the tables `monthly_dni` and `stations`, leaving out stations under cover.
+        """Build it from the tables `monthly_dni` and `stations`, leaving out covered and synthetic stations.
 
         Satellite series are used only if there is no ground series at all.
         """
-        rows = monthly_dni.filter(method="recommended").join(stations.filter(~pl.col("under_cover")), on="station_id")
+        usable = stations.filter(~pl.col("under_cover"), ~IS_SYNTHETIC)
+        rows = monthly_dni.filter(method="recommended").join(usable, on="station_id")
         ground = rows.filter(pl.col("source").is_in(GROUND))
         rows = (ground if ground.height else rows).sort("station_id", "source", "product", "month")
         if rows.is_empty():

@@ -9,6 +9,7 @@ import polars as pl
 from solarlake.warehouse.derive.engine import Inputs, python_table
 from solarlake.warehouse.frames import conform
 from solarlake.warehouse.providers import GROUND
+from solarlake.warehouse.series import IS_SYNTHETIC
 from solarlake.warehouse.solar import earth
 from solarlake.warehouse.stats.kriging import krige
 
@@ -25,7 +26,7 @@ _LAYERS = {"recommended": "dni", "classic": "dni", "reported": "dni", "ghi": "gh
 def map_grid(inputs: Inputs) -> pl.DataFrame:
     """Modelled: one row per map and point, every 0.1° over Spain, kriged from ground stations under open sky.
 
-    A map needs eight stations in its region.
+    A map needs eight stations in its region. Synthetic ones are left out.
 
     Columns:
     variable (key): dni or ghi.
@@ -61,7 +62,7 @@ def _stations(inputs: Inputs, grid: pl.DataFrame) -> pl.DataFrame:
         .group_by("station_id")
         .agg(**methods, ghi=pl.col("ghi_kwh_m2").filter(method == "classic").mean())
         .join(answers.select("station_id", recommended="p50_kwh_m2"), on="station_id", how="full", coalesce=True)
-        .join(inputs.read("stations").filter(~pl.col("under_cover")), on="station_id")
+        .join(inputs.read("stations").filter(~pl.col("under_cover"), ~IS_SYNTHETIC), on="station_id")
         .sort("station_id")
     )
     distance, nearest = _nearest(grid, stations)

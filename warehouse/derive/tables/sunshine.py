@@ -5,6 +5,7 @@ import polars as pl
 
 from solarlake.warehouse.derive.datasets import DATASET
 from solarlake.warehouse.derive.engine import Inputs, python_table
+from solarlake.warehouse.series import IS_SYNTHETIC
 from solarlake.warehouse.solar import earth
 from solarlake.warehouse.stats.angstrom import FALLBACK, FORMS
 from solarlake.warehouse.stats.folds import folds_of
@@ -62,14 +63,15 @@ def sunshine_fits(inputs: Inputs) -> pl.DataFrame:
 
 
 def nearest_fit(store: Store) -> dict[str, list[str]]:
-    """For each station, the nearest in reach that has a fit: itself, if it has one."""
+    """For each station, the nearest in reach that has a fit: itself, if it has one. Synthetic fits are not lent."""
     stations = store.read("stations").drop_nulls("latitude").sort("station_id")
     fitted = stations.join(store.read("sunshine_fits"), on="station_id", how="semi", maintain_order="left")
-    if fitted.is_empty():
-        return {}
-    distance, nearest = earth.nearest(*(frame["latitude", "longitude"].to_numpy() for frame in (fitted, stations)))
-    found = zip(stations["station_id"], fitted["station_id"].gather(nearest), distance, strict=True)
     own = {station: [station] for station in fitted["station_id"]}
+    donors = fitted.filter(~IS_SYNTHETIC)
+    if donors.is_empty():
+        return own
+    distance, nearest = earth.nearest(*(frame["latitude", "longitude"].to_numpy() for frame in (donors, stations)))
+    found = zip(stations["station_id"], donors["station_id"].gather(nearest), distance, strict=True)
     return {station: [other] for station, other, km in found if km <= _REACH_KM} | own
 
 
