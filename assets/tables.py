@@ -16,7 +16,16 @@ from solarlake.warehouse.assessment import (
 )
 from solarlake.warehouse.derive.analyst_files import AnalystFiles, read_analyst_files
 from solarlake.warehouse.derive.sql_tables import load_sql_tables
-from solarlake.warehouse.derive.tables import kd_kt, maps, modelled_series, monthly_dni, seasons, sunshine, tilted
+from solarlake.warehouse.derive.tables import (
+    clear_day_fits,
+    kd_kt,
+    maps,
+    modelled_series,
+    monthly_dni,
+    seasons,
+    sunshine,
+    tilted,
+)
 from solarlake.warehouse.ingest.batches import BATCHES
 from solarlake.warehouse.ingest.stations import HORIZONS, STATIONS
 from solarlake.warehouse.providers import SOURCES
@@ -43,6 +52,7 @@ _PYTHON_TABLES = (
     maps.map_grid,
     tilted.best_tilt,
     tilted.plane_scores,
+    clear_day_fits.clear_day_fits,
     ground.ground_days,
     hours.ground_hours,
     hours.satellite_hours,

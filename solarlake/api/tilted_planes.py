@@ -1,7 +1,7 @@
 """What a panel at a given place receives: tilted and tracking planes, with shade."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
@@ -16,6 +16,7 @@ from solarlake.warehouse.errors import Refused, SolarlakeError, WrongCall
 from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.readers.surroundings import read_horizon, read_obstacles
 from solarlake.warehouse.solar import planes, recommended
+from solarlake.warehouse.solar.clear_days import Allen
 from solarlake.warehouse.solar.shade import Surroundings, receiver_points
 from solarlake.warehouse.terrain.home_maps import require_extra
 
@@ -31,6 +32,9 @@ class TiltEstimate:
 
     `monthly` has each month's totals in kWh/m², its losses, and its hours of sun under a clear sky. `skyline_deg` is
     the height of what hides the sky at each whole degree of azimuth, 0 to 360, or None with no shade.
+
+    `clear_sky` is None unless every day was taken as cloudless. Then it holds the `altitude_m`, `vapour_pressure_kpa`
+    and `turbidity` that were used.
     """
 
     latitude: float
@@ -46,6 +50,7 @@ class TiltEstimate:
     diffuse_loss_pct: float
     monthly: pl.DataFrame
     skyline_deg: list[float] | None
+    clear_sky: dict[str, float] | None = None
 
 
 def tilt(
@@ -65,6 +70,10 @@ def tilt(
     obstacles: PathLike | None = None,
     receiver_m: tuple[float, float] | None = None,
     magnetic: bool = False,
+    clear_sky: bool = False,
+    altitude_m: float | None = None,
+    vapour_pressure_kpa: float | None = None,
+    turbidity: float | None = None,
     home: PathLike | None = None,
 ) -> TiltEstimate:
     """Estimate the irradiation on a fixed or tracking plane, from the mean day of each month.
@@ -72,7 +81,8 @@ def tilt(
         global on the plane = (1 − fB) beam + (1 − fD) diffuse + reflected
 
     fB is the share of the receiver in shadow, and fD the hidden share of the sky (Galán et al., 2015). Give either
-    `station_id`, or `latitude`, `ghi` and `unit`. docs/site.md describes the models and the files.
+    `station_id`, or `latitude`, `ghi` and `unit`; with `clear_sky`, `station_id` or `latitude` alone. docs/site.md
+    describes the models and the files.
 
     Args:
         station_id: A station in the warehouse with a full year of global irradiation.
@@ -86,12 +96,16 @@ def tilt(
         azimuth_deg: Clockwise from north; by default towards the equator.
         tracking: `fixed`, `one-axis` or `two-axis`. A tracker takes no tilt or azimuth.
         model: The sky model: `hay_davies`, `isotropic`, `klucher`, `reindl`, `perez`, `circumsolar`,
-            `temps_coulson`, `willmott`, `le_quere` or `allen`.
+            `temps_coulson`, `willmott`, `le_quere`, `puri`, `doe2` or `allen`.
         albedo: The ground's reflectance from 0 to 1, or a surface such as `grass` or `snow`.
         horizon: PVGIS's horizon file, a table of azimuths and elevations, or an elevation model.
         obstacles: A table of the corners of flat polygons near the receiver.
         receiver_m: The receiver's width and height; by default it is a point.
         magnetic: Whether `azimuth_deg` and the bearings in the tables were read from a compass.
+        clear_sky: Whether to take every day as cloudless, by Allen's model, in place of values of global.
+        altitude_m: For `clear_sky`, it sets the air's pressure; by default the station's, or else sea level.
+        vapour_pressure_kpa: For `clear_sky`; by default 1.2.
+        turbidity: For `clear_sky`, Allen's coefficient: from 1 for clean air, the default, to 0.5 for turbid.
         home: The warehouse's folder; by default SOLARLAKE_HOME, or else ./solarlake-home.
 
     Returns:
@@ -100,7 +114,7 @@ def tilt(
     Raises:
         WrongCall: The arguments are unknown, out of range or do not go together, or `ghi` is not credible.
         Refused: The table of the horizon or the obstacles cannot be read.
-        SolarlakeError: The station has no full year, or the elevation model cannot be used.
+        SolarlakeError: The station has no full year (with `clear_sky`, no position), or the elevation model cannot be used.
     """
     one_of("sky model", model, [*planes.SKY_MODELS, "allen"])
     one_of("tracking", tracking, TRACKINGS)
@@ -110,22 +124,33 @@ def tilt(
     within("The tilt", tilt_deg, 0, 180)
     within("The azimuth, clockwise from north,", azimuth_deg, 0, 360)
     reflectance = albedo_of(albedo)
-    if station_id is not None and ghi is None:
-        latitude, longitude, means, kd = _station_normals(station_id, source, home)
-    elif station_id is None and latitude is not None and ghi is not None and unit is not None:
-        means, kd = daily_means(latitude, ghi, unit), None
+    air = {"altitude_m": altitude_m, "vapour_pressure_kpa": vapour_pressure_kpa, "turbidity": turbidity}
+    stated_air, clear_day = {name: value for name, value in air.items() if value is not None}, None
+    if clear_sky:
+        if ghi is not None or unit is not None or source is not None:
+            raise WrongCall("A clear sky takes no values of global, unit or source. Leave those out.")
+        latitude, longitude, clear_day = _clear_day(station_id, latitude, longitude, stated_air, home)
+        light = clear_day.mean_days(latitude)
+    elif stated_air:
+        raise WrongCall("Altitude, vapour pressure and turbidity describe a clear sky. Ask for one, or leave them out.")
     else:
-        raise WrongCall("Give either a station, or a latitude with twelve monthly values of global and their unit.")
-    if kd is None or model == "allen":
-        kd = planes.monthly_kd(recommended.Site.at(latitude, longitude), means, model)
-    light = planes.mean_days(latitude, means, kd)
+        if station_id is not None and ghi is None:
+            latitude, longitude, means, kd = _station_normals(station_id, source, home)
+        elif station_id is None and latitude is not None and ghi is not None and unit is not None:
+            means, kd = daily_means(latitude, ghi, unit), None
+        else:
+            raise WrongCall("Give either a station, or a latitude with twelve monthly values of global and their unit.")
+        if kd is None or model == "allen":
+            kd = planes.monthly_kd(recommended.Site.at(latitude, longitude), means, model)
+        light = planes.mean_days(latitude, means, kd)
+    on_plane: planes.OnPlane = clear_day.on_plane if clear_day else planes.on_plane
 
     compass_error_deg = _magnetic_declination_deg(latitude, longitude) if magnetic else 0.0
     facing = 180.0 * (latitude >= 0) if azimuth_deg is None else (azimuth_deg + compass_error_deg) % 360
-    slope = planes.by_tilt(model, facing, light, reflectance)[1] if tilt_deg is None else tilt_deg
+    slope = planes.by_tilt(model, facing, light, reflectance, on_plane)[1] if tilt_deg is None else tilt_deg
     fixed = tracking == "fixed"
     plane: tuple[planes.Angle, planes.Angle] = (slope, facing) if fixed else planes.tracked(tracking, light)
-    beam, diffuse, reflected = planes.on_plane(model, *plane, light, reflectance)
+    beam, diffuse, reflected = on_plane(model, *plane, light, reflectance)
 
     surroundings = Surroundings(
         _horizon(Path(horizon), latitude, longitude, compass_error_deg) if horizon else None,
@@ -158,6 +183,7 @@ def tilt(
         gain_pct=100 * (year["gti_kwh_m2"] / year["ghi_kwh_m2"] - 1),
         monthly=monthly,
         skyline_deg=surroundings.skyline().tolist() if shaded else None,
+        clear_sky=asdict(clear_day) if clear_day else None,
     )
 
 
@@ -189,6 +215,37 @@ def _station_normals(station_id: str, source: str | None, home: PathLike | None)
             f"{station_id} has no full year of global irradiation. The table best_tilt lists those that have."
         )
     return rows["latitude"][0], rows["longitude"][0], rows["ghi_kwh_m2_day"].to_numpy(), rows["kd"].to_numpy()
+
+
+def _clear_day(
+    station_id: str | None,
+    latitude: float | None,
+    longitude: float | None,
+    air: dict[str, float],
+    home: PathLike | None,
+) -> tuple[float, float | None, Allen]:
+    """Return the latitude, the longitude and Allen's model, for a station or a latitude.
+
+    `air` has the fields of `Allen` that the caller stated. They prevail over the station's altitude.
+    """
+    if (station_id is None) == (latitude is None):
+        raise WrongCall("For a clear sky, give either a station or a latitude.")
+    if latitude is None:
+        rows = query(
+            "SELECT latitude, longitude, altitude_m FROM stations WHERE station_id = ? AND latitude IS NOT NULL",
+            [station_id],
+            home=home,
+        )
+        if rows.is_empty():
+            raise SolarlakeError(f"{station_id} is not a station with a position. The table stations lists them.")
+        latitude, longitude, altitude_m = rows.row(0)
+        air = air if altitude_m is None else {"altitude_m": altitude_m} | air
+    day = Allen(**air)
+    within("The latitude", latitude, -90, 90)
+    within("The altitude in m", day.altitude_m, -500, 9000)
+    within("The vapour pressure in kPa", day.vapour_pressure_kpa, 0, 6)
+    within("The turbidity, which is 1 for clean air,", day.turbidity, 0.5, 1)
+    return latitude, longitude, day
 
 
 def _magnetic_declination_deg(latitude: float, longitude: float | None) -> float:

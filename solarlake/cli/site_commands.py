@@ -36,6 +36,12 @@ def tilt(
         tuple[float, float] | None, typer.Option(help="Its width and height in m; else a point.")
     ] = None,
     magnetic: Annotated[bool, typer.Option("--magnetic", help="Your bearings were taken with a compass.")] = False,
+    clear_sky: Annotated[
+        bool, typer.Option("--clear-sky", help="Cloudless days, by Allen's model. Needs only --lat or --station.")
+    ] = False,
+    altitude: Annotated[float | None, typer.Option(help="For --clear-sky, metres; else the station's, or 0.")] = None,
+    vapour_pressure: Annotated[float | None, typer.Option(help="For --clear-sky, kPa; else 1.2.")] = None,
+    turbidity: Annotated[float | None, typer.Option(help="For --clear-sky: 0.5 is turbid; else 1, clean.")] = None,
     diagram: Annotated[Path | None, typer.Option(help="Draw the sun's paths and the skyline in this .html.")] = None,
     as_json: JsonOption = False,
     home: HomeOption = None,
@@ -53,7 +59,10 @@ def tilt(
         "albedo": albedo,
     }
     shade: dict[str, Any] = {"horizon": horizon, "obstacles": obstacles, "receiver_m": receiver, "magnetic": magnetic}
-    found = tilted_planes.tilt(**where, **plane, **shade, ghi=numbers(ghi, more) or None, home=home)
+    air: dict[str, Any] = {"altitude_m": altitude, "vapour_pressure_kpa": vapour_pressure, "turbidity": turbidity}
+    found = tilted_planes.tilt(
+        **where, **plane, **shade, **air, clear_sky=clear_sky, ghi=numbers(ghi, more) or None, home=home
+    )
     if diagram:
         from solarlake.dashboards.figures import sun_path_figure, write_figure
 
@@ -64,6 +73,11 @@ def tilt(
     print_table(found.monthly.with_columns(column.round(1) for column in found.monthly.drop("month")))
     what = f"{found.tilt_deg:g}° facing {found.azimuth_deg:.0f}°" if tracking == "fixed" else f"a {tracking} tracker"
     print(f"\nOn {what} ({model}): {found.gti_kwh_m2:.0f} kWh/m² a year, {found.gain_pct:+.1f} % on the horizontal.")
+    if found.clear_sky:
+        print(
+            "That is with no cloud all year, at {altitude_m:g} m, with a vapour pressure of "
+            "{vapour_pressure_kpa:g} kPa and a turbidity of {turbidity:g}.".format(**found.clear_sky)
+        )
     if found.skyline_deg:
         print(f"Shade takes {found.beam_loss_pct:.1f} % of the beam and {found.diffuse_loss_pct:.1f} % of the diffuse.")
 

@@ -79,9 +79,13 @@ def cos_incidence(tilt: Angle, azimuth: Angle, light: Light) -> Floats:
 
     β and γ are the plane's tilt and azimuth; θz and γs are the sun's zenith angle and azimuth.
     """
+    return np.maximum(_signed_cos_incidence(tilt, azimuth, light), 0)
+
+
+def _signed_cos_incidence(tilt: Angle, azimuth: Angle, light: Light) -> Floats:
     beta, zenith = np.radians(tilt), np.radians(light.zenith)
     facing = np.sin(beta) * np.sin(zenith) * np.cos(np.radians(light.azimuth - azimuth))
-    return np.asarray(np.maximum(np.cos(beta) * np.cos(zenith) + facing, 0))
+    return np.asarray(np.cos(beta) * np.cos(zenith) + facing)
 
 
 def beam_ratio(tilt: Angle, azimuth: Angle, light: Light) -> Floats:
@@ -131,6 +135,29 @@ def _willmott(tilt: Angle, azimuth: Angle, light: Light) -> Floats:
     return light.dhi * (share * beam_ratio(tilt, azimuth, light) + (1 - share) * np.maximum(rest, 0))
 
 
+def _puri(tilt: Angle, azimuth: Angle, light: Light) -> Floats:
+    """Sky diffuse = DHI [F v + (1 − F) rb], by Puri, as given by Frutos Rayego (1987).
+
+    F, the share that is spread evenly, is 1 up to Kt 0.4, 0.44 up to 0.74, and then 0.44 − 1.65 (Kt − 0.74), held at
+    0 or more. Kt is global over extraterrestrial on the horizontal, with θz held at 85°.
+    """
+    kt = light.ghi / (light.normal * np.maximum(np.cos(np.radians(light.zenith)), _LOWEST_COS_ZENITH))
+    even = np.where(kt <= 0.4, 1, np.clip(0.44 - 1.65 * (kt - 0.74), 0, 0.44))
+    return np.asarray(light.dhi * (even * _sky_view(tilt) + (1 - even) * beam_ratio(tilt, azimuth, light)))
+
+
+def _doe2(tilt: Angle, azimuth: Angle, light: Light) -> Floats:
+    """Sky diffuse = DHI Y, as in DOE-2 (Frutos Rayego, 1987). Y is 1 up to a tilt of 45°, and beyond it a wall's:
+
+        Y = 0.55 + 0.437 cos i + 0.313 cos² i,  or 0.45 where cos i < −0.2
+
+    cos i is negative with the sun behind the plane. The coefficient 0.437 is Threlkeld's; the source prints 0.473.
+    """
+    cosine = _signed_cos_incidence(tilt, azimuth, light)
+    wall = np.where(cosine < -0.2, 0.45, 0.55 + 0.437 * cosine + 0.313 * cosine**2)
+    return np.asarray(light.dhi * np.where(np.asarray(tilt) <= 45, 1, wall))
+
+
 #: Each gives the sky's diffuse irradiance on a plane, in W/m², from its tilt, its azimuth and the light.
 #: Those that pvlib lacks are as given by Frutos Rayego (1987), Galán et al. (2015) and Fernández Díez.
 SKY_MODELS: dict[str, SkyModel] = {
@@ -142,6 +169,8 @@ SKY_MODELS: dict[str, SkyModel] = {
     "le_quere": lambda tilt, azimuth, light: (
         light.dhi * (0.8 * _sky_view(tilt) + 0.2 * beam_ratio(tilt, azimuth, light))
     ),
+    "puri": _puri,
+    "doe2": _doe2,
 }
 DEFAULT_MODEL, DEFAULT_ALBEDO = "hay_davies", 0.2
 
@@ -177,15 +206,23 @@ def tracked(tracking: str, light: Light) -> tuple[Floats, Floats]:
 TILTS = np.arange(0.0, 91.0, 5.0)
 
 
-def by_tilt(model: str, azimuth: float, light: Light, albedo: float) -> tuple[Floats, float]:
+OnPlane = Callable[[str, Angle, Angle, Light, Angle], tuple[Floats, Floats, Floats]]
+
+
+def by_tilt(model: str, azimuth: float, light: Light, albedo: float, parts: OnPlane = on_plane) -> tuple[Floats, float]:
     """Return the annual irradiation in kWh/m² at each of `TILTS`, and the best tilt in whole degrees.
 
     The best tilt is the top of a parabola through the highest of `TILTS` and its neighbours. `light` comes from
-    `mean_days`.
+    `mean_days`, and `parts` turns it onto a plane.
     """
-    annual = monthly_kwh_m2(
-        np.sum(np.broadcast_arrays(*on_plane(model, TILTS[:, None, None], azimuth, light, albedo)), axis=0)
-    ).sum(axis=1)
+
+    def annual_at(tilts: Floats) -> Floats:
+        on_planes = np.broadcast_arrays(*parts(model, tilts[:, None, None], azimuth, light, albedo))
+        return np.asarray(monthly_kwh_m2(np.sum(on_planes, axis=0)).sum(axis=1))
+
+    annual = annual_at(TILTS)
+    if model == "doe2":  # its sky jumps at 45°, which no parabola follows
+        return annual, float(annual_at(np.arange(91.0)).argmax())
     at = int(np.clip(annual.argmax(), 1, len(TILTS) - 2))
     degrees = np.arange(TILTS[at - 1], TILTS[at + 1] + 1)
     parabola = np.polyfit(TILTS[at - 1 : at + 2], annual[at - 1 : at + 2], 2)

@@ -61,11 +61,12 @@ def best_tilt(inputs: Inputs) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=inputs.schema, orient="row")
 
 
-@python_table("plane_scores", scope="per_station", reads=["_values", "_streams", "stations"])
+@python_table("plane_scores", scope="per_station", reads=["_values", "_streams", "_parked_days", "stations"])
 def plane_scores(inputs: Inputs) -> pl.DataFrame:
     """One row per ground station, measured plane and sky model, on unflagged intervals with the sun above 5°.
 
-    The models get the station's own global and its diffuse or direct, and an albedo of 0.2.
+    The models get the station's own global and its diffuse or direct, and an albedo of 0.2. A day on which the
+    tracker was parked has no direct or diffuse.
 
     Columns:
     station_id, source, product (key)
@@ -81,7 +82,12 @@ def plane_scores(inputs: Inputs) -> pl.DataFrame:
         values = inputs.store.scan("_values", [dataset["station_id"]]).filter(pl.col("cos_zenith") > LOWEST_COS_ZENITH)
         flat = values.filter(pl.col("stream").is_in(ground.filter(**dataset)["stream"].implode()), ghi_failed=0)
         ghi, cosine = pl.col("ghi"), pl.col("cos_zenith")
-        dhi, dni = (pl.when(pl.col(f"{name}_failed") == 0).then(name) for name in ("dhi", "dni"))
+        parked = inputs.scan("_parked_days").filter(**dataset).drop(DATASET)
+        flat = flat.join(parked, on="date", how="left")
+        dhi, dni = (
+            pl.when(pl.col(f"{name}_failed") == 0, pl.col(f"{name}_parked").ne_missing(True)).then(name)
+            for name in ("dhi", "dni")
+        )
         flat = flat.select(
             "start", "end", ghi, dhi=pl.coalesce(dhi, ghi - dni * cosine), dni=pl.coalesce(dni, (ghi - dhi) / cosine)
         )

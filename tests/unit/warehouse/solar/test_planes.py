@@ -43,6 +43,26 @@ def test_our_own_sky_models_by_hand():
     assert {name: planes.SKY_MODELS[name](60, 180, light).item() for name in expected} == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(("kt", "even"), [(0.39, 1), (0.41, 0.44), (0.73, 0.44), (0.84, 0.275), (1.2, 0)])
+def test_puris_sky_by_hand(kt, even):
+    light = light_at(60.0, 180.0, dni=kt * 1366.1 - 200)  # rb = 2, v = 0.75
+    assert planes.SKY_MODELS["puri"](60, 180, light) == pytest.approx(75 * even + 200 * (1 - even))
+
+
+@pytest.mark.parametrize(
+    ("tilt", "azimuth", "diffuse"),
+    [
+        (45, 0, 100),
+        (60, 180, 130),
+        (60, 0, 45),
+        (90, 90, 55),
+        (np.degrees(np.arccos(-0.2)), 90, 55 - 4.37 + 0.313),
+    ],  # cos i = −0.1
+)
+def test_doe2s_sky_by_hand(tilt, azimuth, diffuse):
+    assert planes.SKY_MODELS["doe2"](tilt, azimuth, light_at(60.0, 180.0)) == pytest.approx(diffuse)
+
+
 @pytest.mark.parametrize(
     ("model", "errors"), [("isotropic", [5.6, 29.3, 16.1, 14.2, 20.1]), ("perez", [4.1, 13.1, 6.3, 10.9, 10.3])]
 )
