@@ -114,7 +114,8 @@ def tilt(
     Raises:
         WrongCall: The arguments are unknown, out of range or do not go together, or `ghi` is not credible.
         Refused: The table of the horizon or the obstacles cannot be read.
-        SolarlakeError: The station has no full year (with `clear_sky`, no position), or the elevation model cannot be used.
+        SolarlakeError: The station has no full year (with `clear_sky`, no position), or the elevation model
+            cannot be used.
     """
     one_of("sky model", model, [*planes.SKY_MODELS, "allen"])
     one_of("tracking", tracking, TRACKINGS)
