@@ -91,6 +91,7 @@ def write_workbook(sheets: dict[str, pl.DataFrame], path: Path) -> None:
             # XlsxWriter takes "{=…}" for a formula whatever its options say.
             sheet.add_write_handler(str, lambda target, *cell: target.write_string(*cell))
             # Polars would group thousands, as in the year "2,018". "General" would show a long id as 1.2E+11.
-            formats = {cs.integer(): "0", cs.float() | cs.decimal(): "General"}
-            as_cells(frame).write_excel(book, sheet, autofit=True, column_formats=formats)
+            as_cells(frame).write_excel(
+                book, sheet, autofit=True, column_formats={cs.integer(): "0", cs.float() | cs.decimal(): "General"}
+            )
     _save(path, content.getvalue())
