@@ -13,6 +13,7 @@ from solarlake.quality.findings.visits import findings_by_need
 from solarlake.warehouse.derive.tables.kd_kt import CURVE_KT
 from solarlake.warehouse.derive.tables.maps import GEODATA
 from solarlake.warehouse.providers import GROUND
+from solarlake.warehouse.series import IS_SYNTHETIC
 from solarlake.warehouse.solar.correlations import CORRELATIONS
 from solarlake.warehouse.solar.sky import Sky
 from solarlake.warehouse.store.store import Store
@@ -28,12 +29,16 @@ def write_shared(store: Store, station_files: Mapping[str, str]) -> None:
     read = store.read
     flags = read("flag_counts").filter(pl.col("source").is_in(GROUND))
     findings = findings_by_need(store).select(*read("findings").columns, "need")
+    # As in `source_scores`, which these rows explain, a synthetic station has no say.
+    errors = read("source_errors").join(
+        read("stations").filter(IS_SYNTHETIC), on="station_id", how="anti", maintain_order="left"
+    )
     files = {
         "stations": {"table": columns(_stations(store, findings, station_files))},
         "outlines": {"rings": (GEODATA / "outlines.json").read_text(encoding="utf-8")},
-        "scores": {"table": columns(read("source_scores")), "grounds": _grounds(read("source_errors"))},
+        "scores": {"table": columns(read("source_scores")), "grounds": _grounds(errors)},
         "headline": {"tile": json.dumps(headline.TILE), "sentence": json.dumps(headline.SENTENCE)},
-        "errors": {"table": columns(read("source_errors").sort("station_id", maintain_order=True))},
+        "errors": {"table": columns(errors.sort("station_id", maintain_order=True))},
         "maps": {"scores": columns(read("map_scores")), "grids": _grids(read("map_grid"))},
         "correlations": _correlations(store, station_files),
         "quality": {

@@ -28,9 +28,14 @@ class BarChart:
     left: int = LEFT
 
 
-def bar_chart(labels: Sequence[str], values: Mapping[str, Sequence[float]], whole: Sequence[bool] = ()) -> BarChart:
-    """A group of bars for each label, one for each variable, from zero. Groups that are not `whole` are faint."""
-    highest = max(1.0, *(value for each in values.values() for value in each))
+def bar_chart(
+    labels: Sequence[str], values: Mapping[str, Sequence[float | None]], whole: Sequence[bool] = ()
+) -> BarChart:
+    """A group of bars for each label, one for each variable, from zero. None has no bar.
+
+    Groups that are not `whole` are faint.
+    """
+    highest = max(1.0, *(value or 0 for each in values.values() for value in each))
     power = 10 ** math.floor(math.log10(highest / _MOST_TICKS))
     step = next(power * times for times in (1, 2, 5, 10) if power * times * _MOST_TICKS >= highest)
     steps, floor = math.ceil(highest / step), HEIGHT - _BOTTOM
@@ -48,6 +53,7 @@ def bar_chart(labels: Sequence[str], values: Mapping[str, Sequence[float]], whol
         )
         for place, (variable, each) in enumerate(values.items())
         for n, value in enumerate(each)
+        if value is not None
     ]
     ticks = [(floor - n * step * scale, n * step) for n in range(steps + 1)]
     every = math.ceil(len(labels) / _MOST_LABELS)

@@ -1,6 +1,7 @@
 """A report's words, numbers and dates in one language. The words are in `en.json` and `es.json`."""
 
 import json
+from collections.abc import Sequence
 from datetime import date
 from importlib.resources import files
 
@@ -8,6 +9,8 @@ from solarlake.warehouse.providers import PROVIDERS
 
 LANGUAGES = ("en", "es")
 NOTHING = "–"
+#: The caveats whose figure is in per cent, and whether it has a sign. The others count faults, months or years.
+_PERCENT_CAVEATS = {"doubt": False, "filled": False, "corrected": True, "disagreement": True}
 
 
 class Language:
@@ -41,6 +44,15 @@ class Language:
     def percent(self, value: float | None, *, signed: bool = False) -> str:
         return NOTHING if value is None else f"{self.number(value, 1, signed=signed)}\N{NO-BREAK SPACE}%"
 
+    def caveat(self, code: str, variables: Sequence[str], figures: Sequence[float | None]) -> str:
+        """Its sentence. Where the variables' figures differ, each is followed by its variable."""
+        texts = [
+            self.percent(each, signed=_PERCENT_CAVEATS[code]) if code in _PERCENT_CAVEATS else self.brief(each)
+            for each in figures
+        ]
+        named = (f"{text} ({self.say(f'short.{each}')})" for each, text in zip(variables, texts, strict=True))
+        return self.say(f"caveat.{code}", value=texts[0] if len(set(texts)) == 1 else self.say("and").join(named))
+
     def month(self, month: int) -> str:
         """Its short name; January is 1."""
         return self.words["months"].split()[month - 1]
@@ -53,7 +65,8 @@ class Language:
     def dataset(self, source: str, product: str = "") -> str:
         """A provider's label and its product. A label that is a proper name serves every language."""
         label = PROVIDERS[source].label if source in PROVIDERS else source
-        return f"{self.words.get(f'label.{source}', label)} {product}".strip()
+        label, product = self.words.get(f"label.{source}", label), self.words.get(f"product.{product}", product)
+        return f"{label} ({product})" if product else label
 
     def datasets(self, listed: str) -> str:
         """The datasets in a text such as `nsrdb psm3 (temperature); station (wind)`, without its English."""

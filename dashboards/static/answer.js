@@ -61,6 +61,8 @@ function answerSections(data, station) {
     section("Long-term answer", "Irradiation in a mean year. P90 is exceeded with 90 % probability; ± is one standard uncertainty.", [
       el("div", { class: "answers" }, answers.map((row) => answerCard(row, caveats))),
       ...caveatList(caveats, answers),
+      stations().has(station.continues) && el("p", { class: "note" }, "The answer includes the record of ",
+        el("a", { href: stationUrl(station.continues) }, stationName(station.continues, { withId: true })), ", whose findings are on its own page."),
       el("div", { class: "tools", "data-table": "long_term" }, el("span"), el("button", { onclick: save }, "Download CSV")),
     ]),
     budgetSection(budget, answers),

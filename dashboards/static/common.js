@@ -67,7 +67,7 @@ function stationName(id, { withId = false, letters = Infinity } = {}) {
   const station = stations().get(id);
   if (!station) return id;
   namesakes ??= groupBy(stations().values(), (each) => fold(each.name));
-  const name = station.name.slice(0, letters), isShared = namesakes.get(fold(station.name)).length > 1;
+  const name = station.name.length > letters ? `${station.name.slice(0, letters - 1)}…` : station.name, isShared = namesakes.get(fold(station.name)).length > 1;
   const marks = (withId || isShared) && name !== id ? [id] : [];
   if (isSynthetic(station) && !fold(name).includes("synthetic")) marks.push("synthetic");
   return marks.length ? `${name} (${marks.join(", ")})` : name;

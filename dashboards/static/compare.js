@@ -15,8 +15,11 @@ const CONTRASTS = [
 const monthsShared = (a, b) => a.month_runs.flatMap(([first, last]) => b.month_runs.map(([start, end]) => Math.max(0, Math.min(last, end) - Math.max(first, start) + 1)))
   .reduce((sum, months) => sum + months, 0);
 
-/** The best-provided station that shares months with another, and the one with which it shares most. Failing that, the best two. */
-function openingPair() {
+/**
+ * The best-provided station that shares months with another, and the one with which it shares most.
+ * Failing that, the best dated station alone, whose sources can be compared. If none is dated, the best two.
+ */
+function openingStations() {
   const rank = (a, b) => isSynthetic(a) - isSynthetic(b) || hasGround(b) - hasGround(a);
   const ranked = [...stations().values()].filter((row) => !row.under_cover).sort((a, b) => rank(a, b) || b.sources.length - a.sources.length);
   const dated = ranked.filter((row) => row.month_runs);
@@ -24,7 +27,7 @@ function openingPair() {
     const partners = dated.filter((other) => other !== first && monthsShared(first, other) > 0);
     if (partners.length) return [first, partners.sort((a, b) => rank(a, b) || monthsShared(first, b) - monthsShared(first, a))[0]];
   }
-  return ranked.slice(0, 2);
+  return dated.length ? dated.slice(0, 1) : ranked.slice(0, 2);
 }
 
 function sourceBoxes(available, chosen) {
@@ -122,13 +125,13 @@ function contrastSection({ title, verb, of, level, unit: ownUnit, wide }, lines,
   }
   const agreement = { type: "line", xref: "paper", x0: 0, x1: 1, y0: level, y1: level, line: { color: "#566173", width: 1 }, layer: "below" };
   const layout = { shapes: [agreement], yaxis: axis(ownUnit ?? (byDate ? unit : DAILY_UNIT)), xaxis: axis("") };
-  const note = `Each ${verb} ${base.name}, ${byDate ? "on the dates that they share" : "on the monthly means"}.`;
+  const note = `Each ${verb} ${base.name}, ${byDate ? "on the dates that they share" : "on the monthly means, which may be of different years"}.`;
   return section(title, note, byDate ? datedChart(title, traces, [base, ...others], period, layout, credit) : chart(title, traces, layout, credit), wide);
 }
 
 page(async () => {
   if (!stations().size) return { content: nothing(NO_STATIONS) };
-  const ids = choice.params.has("station") ? choice.all("station").filter((id) => stations().has(id)) : pluck(openingPair(), "station_id");
+  const ids = choice.params.has("station") ? choice.all("station").filter((id) => stations().has(id)) : pluck(openingStations(), "station_id");
   const choose = (list) => choice.set("station", list.length ? list : "");
   const picker = stationPicker("Stations", (id) => choose([...ids, id]), ids, (id) => choose(ids.filter((other) => other !== id)));
   if (!ids.length) return { controls: [picker], content: [section("No station is chosen", null, empty("Search for one above."), true)] };

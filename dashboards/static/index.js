@@ -43,7 +43,7 @@ function groundLinks(ids) {
 }
 
 function scoresSection(scores) {
-  if (!scores.length) return section("Which source to believe", null, empty("Add a POWER, PVGIS, HelioClim or CAMS file for the place of a ground station."));
+  if (!scores.length) return section("Which source to believe", null, empty("No station has both ground and satellite values. Add a satellite's file for the place of a ground station: NSRDB, Solargis, CAMS, PVGIS or POWER, for example."));
   const { variable, period, basis } = scores[0];
   const ground = lake.data.scores.grounds.find((each) => each.variable === variable && each.period === period && each.basis === basis);
   const bars = {
@@ -68,10 +68,10 @@ page(() => {
   const showing = menu("show", "Stations", { measured: `Ground data and sites (${measured.length})`, all: `All with any data (${everyone.length})` });
   const filtered = measured.length > 0 && measured.length < everyone.length;
   const rows = (filtered && showing.value === "measured" ? measured : everyone).toSorted((a, b) => (b.dni_kwh_m2 ?? -1) - (a.dni_kwh_m2 ?? -1));
-  const open = rows.filter((row) => !row.under_cover), abroad = open.filter((row) => !regionOf(row)).length;
+  const open = rows.filter((row) => !row.under_cover && !isSynthetic(row)), abroad = open.filter((row) => !regionOf(row)).length;
   const areas = [["spain", `Spain (${open.length - abroad})`], ["world", `World (${open.length})`]];
   const area = menu("area", "Map", new Map(abroad > open.length / 2 ? areas.reverse() : areas));
-  const scores = groundScores(), best = open.find((row) => row.dni_kwh_m2 != null && !isSynthetic(row)), faulty = rows.filter((row) => row.ongoing);
+  const scores = groundScores(), best = open.find((row) => row.dni_kwh_m2 != null), faulty = rows.filter((row) => row.ongoing);
   const columns = [
     { ...STATION_COLUMN, also: ["name"] }, { key: "network", label: "Network" },
     { key: "dni_kwh_m2", label: "DNI P50", decimals: 0 }, { key: "p90_kwh_m2", label: "DNI P90", decimals: 0 }, { key: "uncertainty_pct", label: "± %", decimals: 1 },

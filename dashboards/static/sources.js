@@ -10,9 +10,9 @@ function errorBars(errors, credit) {
     type: "bar", name: plain(name), x: rows.map((row) => ids.indexOf(row.station_id)), y: pluck(rows, "error_pct"), customdata: pluck(rows, "station_id"), showlegend: true,
     hovertext: rows.map((row) => `${plain(stationName(row.station_id))}<br>${plain(name)}: ${fixed(row.error_pct, 1)} %`), hoverinfo: "text", marker: { color: side(rows[0].estimate).colour },
   }));
-  const xaxis = axis("", { tickvals: ids.map((_, at) => at), ticktext: ids.map((id) => plain(stationName(id, { letters: 20 }))), showgrid: false });
+  const xaxis = axis("", { tickvals: ids.map((_, at) => at), ticktext: ids.map((id) => plain(stationName(id, { letters: 20 }))), showgrid: false, zeroline: false });
   return section("Error by station", byStation.length > most ? `The ${most} largest of ${byStation.length}. The table has them all.` : null,
-    chart("Error by station", traces, { height: 420, xaxis, yaxis: axis("Error, %") }, credit, (point) => { location.href = stationUrl(point.customdata); }), true);
+    chart("Error by station", traces, { height: isNarrow() ? 540 : 420, xaxis, yaxis: axis("Error, %") }, credit, (point) => { location.href = stationUrl(point.customdata); }), true);
 }
 
 function scatter(errors, unit, reference, credit) {
@@ -20,12 +20,15 @@ function scatter(errors, unit, reference, credit) {
   const traces = [...groupBy(errors, (row) => sideLabel(row, "estimate"))].flatMap(([name, rows], at) => {
     const [x, y] = [pluck(rows, "reference_kwh_m2"), pluck(rows, "estimate_kwh_m2")], fit = regression(x, y), color = side(rows[0].estimate).colour;
     const about = fit ? `y = ${fixed(fit.slope, 2)} x ${fit.intercept < 0 ? "−" : "+"} ${fixed(Math.abs(fit.intercept), ends[1] > 100 ? 0 : 2)}, N = ${x.length}, r = ${fixed(fit.r, 2)}` : `N = ${x.length}`;
-    const dots = { x, y, mode: "markers", name: `${plain(name)}: ${about}`, legendgroup: String(at), showlegend: true, text: rows.map((row) => plain(stationName(row.station_id))), hoverinfo: "text+x+y", marker: { color, symbol: SYMBOLS[at % SYMBOLS.length], size: 8 } };
+    const dots = { x, y, mode: "markers", name: `${plain(name)}:${isNarrow() ? "<br>" : " "}${about}`, legendgroup: String(at), showlegend: true, text: rows.map((row) => plain(stationName(row.station_id))), hoverinfo: "text+x+y", marker: { color, symbol: SYMBOLS[at % SYMBOLS.length], size: 8 } };
     return fit ? [dots, { x: ends, y: ends.map((value) => fit.intercept + fit.slope * value), mode: "lines", line: { color, width: 1 }, legendgroup: String(at), showlegend: false, hoverinfo: "skip" }] : [dots];
   });
   const equal = { x: ends, y: ends, mode: "lines", line: { color: "#566173", dash: "dot", width: 1 }, showlegend: false, hoverinfo: "skip" };
+  // The legend has a line for each estimate, and must not take the plot's room.
+  const legend = { x: 0, y: 1.02, yanchor: "bottom", tracegroupgap: 0, maxheight: 1000, font: { size: isNarrow() ? 11 : 12 } };
+  const height = 380 + (isNarrow() ? 32 : 20) * traces.filter((trace) => trace.showlegend).length;
   return section("Estimate against reference", "Each point is a station's mean. The dotted line is agreement.",
-    chart("Estimate against reference", [equal, ...traces], { height: 480, xaxis: axis(`${reference}, ${unit}`, { range: ends }), yaxis: axis(`Estimate, ${unit}`, { range: ends }) }, credit));
+    chart("Estimate against reference", [equal, ...traces], { height, legend, xaxis: axis(`${reference}, ${unit}`, { range: ends }), yaxis: axis(`Estimate, ${unit}`, { range: ends }) }, credit));
 }
 
 page(() => {

@@ -132,11 +132,15 @@ def query(sql: str, parameters: Sequence[object] = (), *, home: PathLike | None 
     return select(Home.find(home), sql, parameters)
 
 
+def is_as_last_run(store: Store) -> bool:
+    """Whether nothing that a run depends on has changed since one last ran to its end."""
+    return store.manifest.marks.get("run") == _state(store)
+
+
 def refresh(store: Store, offered: set[str], until: str | None = None) -> RunReport:
     """Run the job, unless nothing has changed since it last ran to its end."""
     home, before = store.home, _batches(store)
-    changed = store.manifest.marks.get("run") != _state(store)
-    changed = changed or not ((home.site / "index.html").exists() and catalogue_is_intact(store))
+    changed = not (is_as_last_run(store) and (home.site / "index.html").exists() and catalogue_is_intact(store))
     if changed:
         with doing("Running"):
             validator.start_early()

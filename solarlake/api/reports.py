@@ -5,7 +5,7 @@ from pathlib import Path
 
 from solarlake.api.arguments import one_of
 from solarlake.api.assessment import assess
-from solarlake.api.homes import PathLike
+from solarlake.api.homes import PathLike, is_as_last_run
 from solarlake.api.typical_years import TypicalYear, tmy
 from solarlake.dashboards.data.encoding import write_file
 from solarlake.dashboards.report.facts import gather
@@ -29,20 +29,36 @@ def report(station_id: str, out: PathLike, *, language: str = "en", home: PathLi
         The file's path.
 
     Raises:
-        SolarlakeError: There is no such station, it has too little for an answer, or the file cannot be written.
+        SolarlakeError: There is no such station, it has too little for an answer, the settings were changed after
+            the last run, or the file cannot be written.
     """
     one_of("language", language, LANGUAGES)
     path = Path(out).expanduser()
     if path.suffix.lower() not in (".html", ".htm"):
         raise WrongCall(f"{path} must end in .html. For a PDF, print that file from a browser.")
     assess(station_id, home=home)  # says what is lacking, if there is no answer
-    facts = gather(Store(Home.find(home)), station_id)
+    store = Store(Home.find(home))
+    _require_settings_applied(store)
+    facts = gather(store, station_id)
     page = render(facts, _typical_year(station_id, home), Language(language), date.today())
     try:
         write_file(path, page)
     except OSError as error:
         raise SolarlakeError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
     return path
+
+
+def _require_settings_applied(store: Store) -> None:
+    """The report lists the analyst's corrections from the settings, so its figures must have been made with them.
+
+    Times alone would refuse an edited comment for ever, and the run's mark alone would refuse a run made in Dagster.
+    """
+    settings = store.home.settings
+    is_newer = settings.exists() and settings.stat().st_mtime > store.home.manifest.stat().st_mtime
+    if is_newer and not is_as_last_run(store):
+        raise SolarlakeError(
+            f"{settings} was changed after the last run, so the figures may not follow it. Run `solarlake run` first."
+        )
 
 
 def _typical_year(station_id: str, home: PathLike | None) -> TypicalYear | None:

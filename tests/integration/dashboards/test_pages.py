@@ -67,6 +67,8 @@ def faulty(new_lake):
     lake.write("twin.csv", daily_table(varied(30), "2019-06-01", "twin"))
     sunny = np.random.default_rng(8).uniform(0.66, 0.76, 731) * toa[:731]
     lake.write("made.csv", daily_table(sunny.round(3).tolist(), "2012-01-01", "made"))
+    made_sky = {"station": "made", "source": "cams", "date": dates("2012-01-01", 731), "ghi_kwh_m2": 0.95 * sunny}
+    lake.write("made-cams.csv", pl.DataFrame(made_sky).write_csv(float_precision=3))
     lake.write(
         "stations.csv",
         "station,name,latitude,longitude,continues,network\n"
@@ -263,6 +265,7 @@ def test_a_station_links_to_the_one_it_continues_and_back(faulty, visit):
     page = visit(faulty, "station.html#id=old")
     page.locator(".lead").get_by_role("link", name=f"{SCRIPT} (<new>)").click()
     expect(page.locator("h1")).to_have_text(SCRIPT)
+    assert "includes the record of Old (old)" in page.locator("section", has_text="Long-term answer").inner_text()
     page.locator(".lead").get_by_role("link", name="Old (old)").click()
     expect(page.locator("h1")).to_have_text("Old")
 
@@ -316,6 +319,23 @@ def test_compare_opens_on_stations_that_share_dates_and_draws_their_ratio_and_fi
 
 def test_compare_prefers_stations_that_share_dates_to_those_with_more_sources(site, visit):
     assert traces_of(visit(site, "compare.html"), "Ratio")[0]["x"][0] == "2021-06-01"
+
+
+def test_compare_opens_on_one_station_if_no_two_share_dates(lake, visit):
+    lake.write("stations.csv", "station,latitude,longitude\nearly,40,0\nlate,40,1\n")
+    lake.write("early.csv", daily_table(varied(30), "2018-06-01", "early"))
+    lake.write("late.csv", daily_table(varied(30), "2019-06-01", "late"))
+    lake.run(lake.files)
+    assert visit(lake, "compare.html").locator(".chosen").all_inner_texts() == ["early ✕"]
+
+
+def test_a_synthetic_station_is_not_among_those_that_the_scores_rest_on_nor_on_the_map(faulty, visit):
+    assert faulty.value("SELECT count(*) FROM source_errors WHERE station_id = 'made'") > 0
+    page = visit(faulty, "index.html")
+    assert "2 ground stations: Old, Open (open)." in page.locator("section", has_text="to believe").inner_text()
+    mapped = {each for trace in traces_of(page, "Map of the stations") for each in trace.get("customdata", [])}
+    assert mapped == {"old", "<new>", "open", "twin"}
+    assert {row["station_id"] for row in download(visit(faulty, "sources.html"), "source_errors")} == {"old", "open"}
 
 
 def test_compare_says_when_the_chosen_stations_share_no_dates(faulty, visit):

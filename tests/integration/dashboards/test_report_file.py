@@ -18,24 +18,25 @@ from solarlake.warehouse.solar import sun
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import Store
 
-MARKUP = "<script>alert(1)</script> {x} {{7*7}}"
+MARKUP = """</style><script>alert(1)</script> "a" b's {x} {{7*7}}"""
 NORMALS = [2.3, 3.2, 4.5, 5.6, 6.6, 7.5, 7.7, 6.8, 5.2, 3.6, 2.5, 2.0]
 SETTINGS = f"""
 [[station]]
 id = "new"
-name = "{MARKUP}"
+name = '''{MARKUP}'''
 continues = "old"
+sensor = "A"
 
 [[correct]]
 station = "new"
 factor = 1.025
-reason = "certificado {MARKUP}"
+reason = '''certificado {MARKUP}'''
 
 [[exclude]]
 station = "old"
 start = 2020-03-01
 end = 2020-03-10
-reason = "obras {MARKUP}"
+reason = '''obras {MARKUP}'''
 """
 
 
@@ -88,6 +89,35 @@ def test_the_answer_comes_first_in_each_languages_numbers(lake):
     assert "Antes: sin adaptar" in spanish
 
 
+def test_days_with_no_value_are_a_share_of_the_span(lake):
+    """`old` measured 2020, and ten of its 366 days are excluded."""
+    assert "GHI 97.3 % – – – – – 2.7 %" in " ".join(words(html(lake, "old")).split())
+
+
+def test_the_budget_says_which_class_of_sensor_it_takes(lake):
+    text = words(html(lake, "new"))
+    assert "Sensor at new (Station): class A, as the analyst states." in text
+    assert "Sensor at old (Station): not stated, and taken as class B." in text
+
+
+def test_a_long_list_of_files_goes_to_an_annex(lake):
+    facts = gather(Store(Home.find(lake.home)), "sky")
+    page = render(replace(facts, files=facts.files * 20), None, Language("en"), date(2026, 1, 1))
+    assert [part.count(lake.hashes["sky.csv"]) for part in page.split('id="annex"')] == [0, 20]
+
+
+def test_settings_that_no_run_has_applied_are_refused_but_a_new_comment_is_not(lake):
+    settings = lake.home / "solarlake.toml"
+    applied = settings.read_text(encoding="utf-8")
+    try:
+        settings.write_text(applied.replace("1.025", "1.05"), encoding="utf-8")
+        with pytest.raises(solarlake.SolarlakeError, match="changed after the last run"):
+            html(lake, "new")
+    finally:
+        settings.write_text(f"{applied}\n# Checked.\n", encoding="utf-8")
+    assert "Multiplied by 1.025" in html(lake, "new")
+
+
 def test_it_names_a_predecessors_files_and_no_folder(lake):
     page = html(lake, "new")
     assert {name for name, sha256 in lake.hashes.items() if sha256 in page} == {"old.csv", "new.csv", "new-sky.csv"}
@@ -97,6 +127,7 @@ def test_it_names_a_predecessors_files_and_no_folder(lake):
 def test_users_text_stays_text_and_nothing_is_fetched(lake):
     page = html(lake, "new")
     assert not re.search(r"<script|<link|<img|src=|href=|url\(", page)
+    assert page.count("</style>") == 1
     assert f"certificado {MARKUP}" in words(page)
     assert f"obras {MARKUP}" in words(page)
 

@@ -15,6 +15,7 @@ from solarlake.warehouse.assessment.budget import PARTS
 from solarlake.warehouse.assessment.filling import ORIGINS
 from solarlake.warehouse.assessment.long_term_caveats import _CAVEATS
 from solarlake.warehouse.settings import Variable
+from solarlake.warehouse.solar.recommended import SENSOR_PCT
 from solarlake.warehouse.stats.adaptation import METHODS
 
 EN, ES = Language("en"), Language("es")
@@ -33,7 +34,8 @@ CODES = {
     "reference": [*listed(r"What showed it: (.*?);"), "settings"],
     "basis": ["adapted", "measured", "modelled", "satellite"],
     "component": PARTS,
-    "origin": ORIGINS,
+    "origin": [*ORIGINS, "none"],
+    "sensor": SENSOR_PCT.keys() - {"satellite"},
     "method": METHODS,
     "short": get_args(Variable),
 }
@@ -75,7 +77,28 @@ def test_each_language_writes_its_own_numbers_and_dates():
     assert ES.datasets("nsrdb (temperature, dew point); station (wind)") == "NSRDB, Estación"
 
 
-def test_a_leap_year_of_365_days_is_not_whole():
+def test_a_caveat_is_one_sentence_for_both_variables():
+    assert (
+        ES.caveat("corrected", ["ghi", "dni"], [4.4, -10]).split()[-7:] == ["+4,4", "%", "(GHI)", "y", "−10,0", "%", "(DNI)."]
+    )
+    assert EN.caveat("short_record", ["ghi", "dni"], [6.5, 6.5]) == "The record is short (years: 6.5)."
+
+
+@pytest.mark.parametrize("code", _CAVEATS)
+def test_a_caveat_is_in_per_cent_where_the_stored_one_is(code):
+    assert ("%" in EN.caveat(code, ["ghi"], [3])) == ("%" in _CAVEATS[code][2])
+
+
+def test_a_year_needs_no_leap_day_and_one_that_lacks_many_days_is_not_drawn():
+    dates = pl.date_range(date(2019, 12, 1), date(2020, 12, 31), eager=True)
+    days = pl.DataFrame({"date": dates, "ghi_kwh_m2": 5.0, "dni_kwh_m2": 6.0, "origin": "measured"})
+    december, leap_year = yearly_totals(days.filter(pl.col("date") != date(2020, 2, 29)))
+    assert (december["is_drawn"], december["ground_pct"]) == (False, pytest.approx(100 * 31 / 365))
+    assert (leap_year["is_whole"], leap_year["ground_pct"]) == (True, 100)
+    assert len(bar_chart(["a", "b"], {"ghi": [None, 1825]}).bars) == 1
+
+
+def test_a_leap_year_that_lacks_its_last_day_is_not_whole():
     dates = pl.date_range(date(2019, 1, 1), date(2020, 12, 30), eager=True)
     days = pl.DataFrame({"date": dates, "ghi_kwh_m2": 5.0, "dni_kwh_m2": 6.0, "origin": "measured"})
     assert [(row["year"], row["ghi"], row["is_whole"]) for row in yearly_totals(days)] == [
