@@ -1,12 +1,13 @@
 """What runs by itself: the inbox sensor, and the daily download."""
 
+import os
+
 import dagster as dg
 
 from solarlake.assets.resources import HomeResource
 from solarlake.warehouse.fetch.download import fetch
 from solarlake.warehouse.settings import load_settings
-from solarlake.warehouse.store.intake import files_in, has_settled
-from solarlake.warehouse.store.keys import key_of
+from solarlake.warehouse.store.intake import settled_state
 from solarlake.warehouse.store.store import is_being_written
 
 
@@ -41,15 +42,20 @@ daily = dg.ScheduleDefinition(
 )
 
 
+#: `solarlake serve` sets this in Dagster's environment. It starts the sensor's runs itself, in a process that stays
+#: ready, where Dagster would import everything anew for each.
+WATCHED_BY_SERVICE = "_SOLARLAKE_WATCHED_BY_SERVICE"
+
+
 @dg.sensor(job=refresh, minimum_interval_seconds=5, default_status=dg.DefaultSensorStatus.RUNNING)
 def inbox(context: dg.SensorEvaluationContext, home_resource: HomeResource) -> dg.RunRequest | dg.SkipReason:
     """Starts a run when the settings, the analysts' SQL or the inbox have changed, and stopped growing."""
+    if WATCHED_BY_SERVICE in os.environ:
+        return dg.SkipReason("`solarlake serve` starts these runs, for as long as this sensor is on.")
     home = home_resource.find()
     if is_being_written(home):
         return dg.SkipReason("A run is under way.")
-    seconds = load_settings(home.settings).settle_seconds
-    paths = [home.settings, *home.model_files(), *files_in(home, home.inbox)]
-    state = key_of([(str(path), stamp) for path in paths if (stamp := has_settled(path, seconds))])
+    state = settled_state(home, load_settings(home.settings).settle_seconds)
     if state == context.cursor:
         return dg.SkipReason("Nothing is new.")
     context.update_cursor(state)

@@ -81,7 +81,7 @@ def command(monkeypatch, capsys):
     """Runs the command line in this process."""
 
     def run(*arguments):
-        monkeypatch.setattr(cli, "_tune_memory", lambda: None)
+        monkeypatch.setattr(cli, "tune_memory", lambda: None)
         monkeypatch.setattr(sys, "argv", ["solarlake", *map(str, arguments)])
         with pytest.raises(SystemExit) as ended:
             cli.main()

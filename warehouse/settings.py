@@ -222,6 +222,7 @@ class Settings(Section):
     stale_after_days: dict[Source, Annotated[int, Field(ge=1)]] = {}
     terrain: Terrain | None = None
     settle_seconds: Annotated[float, Field(ge=0)] = 10.0
+    notify: list[Text] = []  # a program and its arguments
     dask_scheduler: Text | None = None
     attach_km: Annotated[float, Field(ge=0, le=500)] = 5.0
 

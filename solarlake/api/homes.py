@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
@@ -137,7 +137,9 @@ def is_as_last_run(store: Store) -> bool:
     return store.manifest.marks.get("run") == _state(store)
 
 
-def refresh(store: Store, offered: set[str], until: str | None = None) -> RunReport:
+def refresh(
+    store: Store, offered: set[str], until: str | None = None, tags: Mapping[str, str] | None = None
+) -> RunReport:
     """Run the job, unless nothing has changed since it last ran to its end."""
     home, before = store.home, _batches(store)
     changed = not (is_as_last_run(store) and (home.site / "index.html").exists() and catalogue_is_intact(store))
@@ -149,7 +151,7 @@ def refresh(store: Store, offered: set[str], until: str | None = None) -> RunRep
             start_reader_early(store)
             from solarlake.running.job import run_job
 
-            run_job(store, until)
+            run_job(store, until, tags)
         if until is None:
             store.manifest.marks["run"] = _state(store)
             store.commit()

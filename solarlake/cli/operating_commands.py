@@ -19,22 +19,29 @@ def serve(
     dagster_port: Annotated[int, typer.Option(min=0, max=65535, help="Of Dagster's web UI.")] = 3000,
     home: HomeOption = None,
 ) -> None:
-    """Serve the dashboards and Dagster; watch the inbox; download daily."""
+    """Serve the dashboards and Dagster; watch the inbox; download daily. Prints a line for each run."""
     from solarlake.cli.output import say
-    from solarlake.running import service
+    from solarlake.cli.run_lines import run_lines
+    from solarlake.service import servers
     from solarlake.warehouse.store.home import Home
-    from solarlake.warehouse.store.notices import waiting_notices
     from solarlake.warehouse.store.store import Store
 
     store = Store(Home.find(home))
     _ = store.settings
 
     def announce(dashboards: str, dagster: str) -> None:
-        for notice in filter(None, [store.manifest.damage, *waiting_notices(store.home)]):
-            say(f"warning: {notice}")
+        if store.manifest.damage:
+            say(f"warning: {store.manifest.damage}")
         print(f"Dashboards: {dashboards}\nDagster: {dagster}\nInbox: {store.home.inbox}", flush=True)
 
-    service.serve(store.home, port, dagster_port, announce)
+    servers.serve(
+        store.home,
+        port,
+        dagster_port,
+        announce,
+        on_run=lambda summary: print("\n".join(run_lines(summary)), flush=True),
+        on_warning=lambda sentence: say(f"warning: {sentence}"),
+    )
 
 
 @app.command()

@@ -1,5 +1,7 @@
 """Runs the job in this process, and records the run in the home's Dagster instance."""
 
+from collections.abc import Mapping
+
 import dagster as dg
 
 from solarlake.assets import automation, serve
@@ -7,15 +9,24 @@ from solarlake.assets.definitions import build_definitions
 from solarlake.assets.tables import analyst_files
 from solarlake.running.instance import buffered_history, open_instance
 from solarlake.warehouse.errors import Interrupted, WrongCall, stems_from
+from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import Store
 
 
-def run_job(store: Store, until: str | None = None) -> None:
+def definitions_of(home: Home) -> dg.Definitions:
+    """Our assets and the home's own, with their jobs resolved. They are kept for this process's next run."""
+    definitions = build_definitions(tuple(analyst_files(home).tables))
+    definitions.resolve_job_def(automation.refresh.name)
+    return definitions
+
+
+def run_job(store: Store, until: str | None = None, tags: Mapping[str, str] | None = None) -> None:
     """Files must have been taken in already. A step's failure is raised as it was.
 
     With `until`, only that asset and those before it are run, and the catalogue gets the tables that are current.
+    `tags` are shown on the run in Dagster.
     """
-    definitions = build_definitions(tuple(analyst_files(store.home).tables))
+    definitions = definitions_of(store.home)
     selection = None if until is None else _with_upstream(definitions, until)
     config = {
         "resources": {"store_resource": {"config": {"home": str(store.home.root)}}},
@@ -25,7 +36,7 @@ def run_job(store: Store, until: str | None = None) -> None:
     job = definitions.resolve_job_def(automation.refresh.name)
     with open_instance(store.home) as instance, buffered_history():
         try:
-            job.execute_in_process(run_config=config, instance=instance, asset_selection=selection)
+            job.execute_in_process(run_config=config, instance=instance, asset_selection=selection, tags=tags)
         except BaseException as error:
             if stems_from(error, dg.DagsterExecutionInterruptedError, KeyboardInterrupt):
                 raise Interrupted from None

@@ -12,6 +12,7 @@ from solarlake.warehouse.store.files import flush, sha256_of
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.journal import Event, Held, Holdings
 from solarlake.warehouse.store.kept_inputs import keep
+from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.store import Store
 
 
@@ -122,6 +123,12 @@ def has_settled(path: Path, seconds: float) -> tuple[int, float] | None:
     except OSError:
         return None
     return (status.st_size, status.st_ctime) if time.time() - status.st_ctime >= seconds else None
+
+
+def settled_state(home: Home, settle_s: float) -> str:
+    """A key that changes when the settings, the analysts' SQL or the inbox have changed, and stopped growing."""
+    paths = [home.settings, *home.model_files(), *files_in(home, home.inbox)]
+    return key_of([(str(path), stamp) for path in paths if (stamp := has_settled(path, settle_s))])
 
 
 def _journal_name(home: Home, path: Path) -> str:

@@ -1,4 +1,4 @@
-"""The dashboards, Dagster's web UI and its daemon, on loopback, started and stopped together."""
+"""The dashboards and Dagster, on loopback, and the watch on the inbox: started and stopped together."""
 
 import os
 import shutil
@@ -18,7 +18,11 @@ from typing import BinaryIO
 
 import httpx
 
-from solarlake.running.instance import path_for_dagster, prepare_instance
+from solarlake.assets.automation import WATCHED_BY_SERVICE
+from solarlake.running.instance import open_instance, path_for_dagster, prepare_instance
+from solarlake.service.runner import Runner, stop_family
+from solarlake.service.summaries import Summary
+from solarlake.service.watch import Watch
 from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.store.home import Home
 
@@ -54,8 +58,18 @@ def _free_port(port: int, option: str) -> int:
         raise SolarlakeError(f"Port {port} cannot be used ({error.strerror}). Choose another with {option}.") from None
 
 
-def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str], None]) -> None:
-    """Serve until SIGINT, SIGTERM or SIGHUP. Port 0 is any free one. `on_ready` gets the two addresses."""
+def serve(
+    home: Home,
+    port: int,
+    dagster_port: int,
+    on_ready: Callable[[str, str], None],
+    on_run: Callable[[Summary], None],
+    on_warning: Callable[[str], None],
+) -> None:
+    """Serve until SIGINT, SIGTERM or SIGHUP. Port 0 is any free one.
+
+    `on_ready` gets the two addresses, before the first run. The other two are called from threads of the watch.
+    """
     prepare_instance(home, check_every_run=True)
     home.inbox.mkdir(exist_ok=True)
     stop, log = threading.Event(), home.dagster / "service.log"
@@ -65,13 +79,15 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
     dagster_port = _free_port(dagster_port, "--dagster-port")
     command = [sys.executable, "-m", "dagster", "dev", "-m", "solarlake.definitions", "--log-level", "warning"]
     models = home.models_stamp()
-    with pages, log.open("ab") as output, path_for_dagster(home) as instance:
-        environment = os.environ | {"DAGSTER_HOME": str(instance), "SOLARLAKE_HOME": str(home.root)}
+    with pages, log.open("ab") as output, path_for_dagster(home) as folder, open_instance(home) as instance:
+        environment = os.environ | {"DAGSTER_HOME": str(folder), "SOLARLAKE_HOME": str(home.root)}
+        runner = Runner(home, output)
+        watch = Watch(home, instance, runner, on_run, on_warning)
         threading.Thread(target=pages.serve_forever, daemon=True).start()
         dagster = subprocess.Popen(
             [*command, "-h", HOST, "-p", str(dagster_port)],
             cwd=home.dagster,
-            env=environment,
+            env=environment | {WATCHED_BY_SERVICE: "1"},
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
@@ -84,13 +100,16 @@ def serve(home: Home, port: int, dagster_port: int, on_ready: Callable[[str, str
                     raise SolarlakeError(f"Dagster stopped by itself. See {log}.")
                 if not ready and (ready := _answers(dagster_port)):
                     on_ready(f"http://{HOST}:{pages.server_port}/", f"http://{HOST}:{dagster_port}/")
+                    threading.Thread(target=watch.keep, args=[stop], daemon=True).start()
                 if ready and models != (models := home.models_stamp()):
                     threading.Thread(target=_reload_definitions, args=[dagster_port], daemon=True).start()
                 if not ready and time.monotonic() > deadline:
                     raise SolarlakeError(f"Dagster did not start in {_START_S} s. See {log}.")
         finally:
+            stop.set()
             pages.shutdown()
-            _stop(dagster)
+            runner.stop()
+            stop_family(dagster, _STOP_S)
 
 
 def _reload_definitions(port: int) -> None:
@@ -112,20 +131,3 @@ def _turn_over(log: Path) -> None:
 def _answers(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex((HOST, port)) == 0
-
-
-def _stop(dagster: subprocess.Popen[bytes]) -> None:
-    """Ask, and then end whatever is left of its family. A run that is cut short loses nothing."""
-    import psutil
-
-    family = []
-    with suppress(psutil.Error):
-        family = psutil.Process(dagster.pid).children(recursive=True)
-    dagster.send_signal(signal.SIGINT)
-    with suppress(subprocess.TimeoutExpired):
-        dagster.wait(_STOP_S)
-    dagster.kill()
-    for process in psutil.wait_procs(family, timeout=3)[1]:
-        with suppress(psutil.Error):
-            process.kill()
-    dagster.wait()
