@@ -78,9 +78,15 @@ def test_each_language_writes_its_own_numbers_and_dates():
 
 
 def test_a_caveat_is_one_sentence_for_both_variables():
-    assert (
-        ES.caveat("corrected", ["ghi", "dni"], [4.4, -10]).split()[-7:] == ["+4,4", "%", "(GHI)", "y", "−10,0", "%", "(DNI)."]
-    )
+    assert ES.caveat("corrected", ["ghi", "dni"], [4.4, -10]).split()[-7:] == [
+        "+4,4",
+        "%",
+        "(GHI)",
+        "y",
+        "−10,0",
+        "%",
+        "(DNI).",
+    ]
     assert EN.caveat("short_record", ["ghi", "dni"], [6.5, 6.5]) == "The record is short (years: 6.5)."
 
 
