@@ -123,7 +123,9 @@ def _judged(parts: list[Stretch], sound: float, comparison: Comparison, smallest
         before = parts[at - 1].closing if at and levels[-1].verdict != "sound" else 0.0
         is_plain = departure >= _SURE_TIMES or (before * part.opening < 0 and part.years >= 1)
         verdict: Verdict = "doubtful"
-        if support.is_confirmed and is_plain and mean >= _SURE_ERRORS * part.error:
+        # A record has many brief spells, and in one of them the local clouds will have been far from the reference's.
+        errors = _SURE_ERRORS * (_BRIEF_TIMES if part.years < _BRIEF_YEARS else 1)
+        if support.is_confirmed and is_plain and mean >= errors * part.error:
             verdict = "unusable" if mean > _BEYOND_MENDING else "off"
         doubt = {"doubtful": mean / 2, "off": math.hypot(part.error, smallest / 4), "unusable": 0.0}[verdict]
         kind, size, seen = _described(part, before, smallest, is_last=part is parts[-1])

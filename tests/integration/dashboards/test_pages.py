@@ -64,7 +64,7 @@ def faulty(new_lake):
             rows = pl.DataFrame(table | {"station": station}).drop_nans()
             lake.write(f"{station}-{source}.csv", rows.write_csv(float_precision=3))
     lake.write("new.csv", daily_table(varied(30), "2018-06-01", "<new>"))
-    lake.write("twin.csv", daily_table(varied(30), "2019-06-01", "twin"))
+    lake.write("twin.csv", daily_table(varied(30), "2018-09-01", "twin"))
     sunny = np.random.default_rng(8).uniform(0.66, 0.76, 731) * toa[:731]
     lake.write("made.csv", daily_table(sunny.round(3).tolist(), "2012-01-01", "made"))
     made_sky = {"station": "made", "source": "cams", "date": dates("2012-01-01", 731), "ghi_kwh_m2": 0.95 * sunny}
@@ -331,7 +331,7 @@ def test_compare_opens_on_one_station_if_no_two_share_dates(lake, visit):
 
 def test_a_synthetic_station_is_not_among_those_that_the_scores_rest_on_nor_on_the_map(faulty, visit):
     assert faulty.value("SELECT count(*) FROM source_errors WHERE station_id = 'made'") > 0
-    page = visit(faulty, "index.html")
+    page = visit(faulty, "index.html#area=world")
     assert "2 ground stations: Old, Open (open)." in page.locator("section", has_text="to believe").inner_text()
     mapped = {each for trace in traces_of(page, "Map of the stations") for each in trace.get("customdata", [])}
     assert mapped == {"old", "<new>", "open", "twin"}
@@ -343,7 +343,7 @@ def test_compare_says_when_the_chosen_stations_share_no_dates(faulty, visit):
     assert (
         page.locator(".notice")
         .inner_text()
-        .startswith("Open (open), Station (2012-01 to 2017-12) shares no dates with Open (twin), Station (2019-06).")
+        .startswith("Open (open), Station (2012-01 to 2017-12) shares no dates with Open (twin), Station (2018-09).")
     )
     assert page.locator(".legendtext").all_text_contents()[:2] == ["Open (open), Station", "Open (twin), Station"]
 
