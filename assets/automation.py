@@ -14,15 +14,23 @@ from solarlake.warehouse.store.store import is_being_written
 @dg.asset(
     group_name="ingest",
     kinds={"python"},
-    check_specs=[dg.AssetCheckSpec("complete", asset="downloads", description="Every request was answered.")],
+    check_specs=[
+        dg.AssetCheckSpec(
+            "complete", asset="downloads", description="Every station gave values, and no request failed."
+        )
+    ],
 )
 def downloads(home_resource: HomeResource) -> dg.MaterializeResult:  # type: ignore[type-arg]  # with checks, Dagster wants it bare
     """What the settings' [[fetch]] blocks ask for, put in the inbox. A failure does not hold up the run."""
     home = home_resource.find()
     fetched = fetch(home, load_settings(home.settings).fetch)
-    errors = {"errors": dg.MetadataValue.json(fetched.errors)}
-    complete = dg.AssetCheckResult(passed=not fetched.errors, severity=dg.AssetCheckSeverity.WARN, metadata=errors)
-    return dg.MaterializeResult(metadata={"files": len(fetched.files)}, check_results=[complete])
+    complete = dg.AssetCheckResult(
+        passed=not (fetched.errors or fetched.warnings),
+        severity=dg.AssetCheckSeverity.WARN,
+        metadata={"errors": dg.MetadataValue.json(fetched.errors), "warnings": dg.MetadataValue.json(fetched.warnings)},
+    )
+    metadata = {"files": dg.MetadataValue.int(len(fetched.files)), "notes": dg.MetadataValue.json(fetched.notes)}
+    return dg.MaterializeResult(metadata=metadata, check_results=[complete])
 
 
 refresh = dg.define_asset_job(

@@ -197,11 +197,11 @@ class Correction(Period):
 
 
 class Fetch(Section):
-    """What to download. With no `start`, from the beginning of last year."""
+    """What to download. With no `start`, from the provider's default."""
 
     source: Annotated[str, _one_of(FETCHABLE)]
     stations: list[Text] = []
-    data: list[Literal["radiation", "half-hourly", "hourly", "daily", "monthly"]] = []
+    data: list[Literal["radiation", "half-hourly", "hourly", "daily", "monthly", "aerosol"]] = []
     start: date | None = None
     end: date | None = None
 

@@ -75,5 +75,6 @@ def _what_is_lacking(station_id: str, home: PathLike | None) -> str:
         has = f"lacks {lacking}" if lacking else "has too little left once its faults are left out; see `findings`"
     return (
         f"That needs global or DNI for {12 - MOST_BRIDGED_MONTHS} calendar months, and it {has}. "
-        "Add more of its record, twelve monthly normals, or a satellite's series for its position (`solarlake fetch`)."
+        "Add more of its record, twelve monthly normals, or a satellite's series for its position "
+        "(`solarlake fetch --site`)."
     )

@@ -48,14 +48,21 @@ def serve(
 def fetch(
     sources: Annotated[list[str] | None, typer.Argument(help=f"Any of {', '.join(FETCHABLE)}.")] = None,
     station: Annotated[list[str] | None, typer.Option(help="A station's id. May be repeated.")] = None,
-    data: Annotated[list[str] | None, typer.Option(help="daily, monthly, hourly, half-hourly or radiation.")] = None,
+    data: Annotated[
+        list[str] | None, typer.Option(help="daily, monthly, hourly, half-hourly, radiation or aerosol.")
+    ] = None,
     start: Day = None,
     end: Day = None,
+    site: Annotated[
+        list[str] | None,
+        typer.Option(help="A station for which to fetch what assess and tmy need: PVGIS's hours, and aerosol depth."),
+    ] = None,
+    again: Annotated[bool, typer.Option("--again", help="Ask also for what has been asked for before.")] = False,
     home: HomeOption = None,
 ) -> None:
     """Download into the inbox. Options override the settings' [[fetch]] blocks."""
-    from solarlake.cli.output import say
-    from solarlake.warehouse.fetch import download
+    from solarlake.cli.output import printable, say
+    from solarlake.warehouse.fetch import download, jobs
     from solarlake.warehouse.progress import showing
     from solarlake.warehouse.settings import Fetch, load_settings
     from solarlake.warehouse.store.home import Home
@@ -63,19 +70,31 @@ def fetch(
     found = Home.find(home)
     if unknown := set(sources or []) - set(FETCHABLE):
         raise WrongCall(f"Cannot fetch from {min(unknown)!r}. Use {', '.join(FETCHABLE)}.")
+    if site and (sources or station or data):
+        raise WrongCall("--site chooses the sources and the data itself. Give it no source, --station or --data.")
     blocks = [each for each in load_settings(found.settings).fetch if not sources or each.source in sources]
     blocks += [Fetch.model_validate({"source": name}) for name in set(sources or []) - {each.source for each in blocks}]
-    if not blocks:
-        raise WrongCall("Name a source, or add a [[fetch]] block to solarlake.toml.")
+    if not (blocks := jobs.blocks_for_site(site) if site else blocks):
+        raise WrongCall("Name a source, give a new station as --site, or add a [[fetch]] block to solarlake.toml.")
     given = {"stations": station, "data": data, "start": start and start.date(), "end": end and end.date()}
+    blocks = [each.model_copy(update={name: value for name, value in given.items() if value}) for each in blocks]
+    for block in blocks:
+        jobs.check(block)
     with showing():
-        fetched = download.fetch(
-            found, [each.model_copy(update={k: v for k, v in given.items() if v}) for each in blocks]
-        )
+        fetched = download.fetch(found, blocks, again)
+
+    for note in fetched.notes:
+        print(printable(note))
+    for warning in fetched.warnings:
+        say(f"warning: {warning}")
     for error in fetched.errors:
         say(f"Error: {error}")
-    print(f"{len(fetched.files)} new or changed files are in {found.inbox}. `solarlake run` takes them in.")
-    raise typer.Exit(1 if fetched.errors else 0)
+    if count := len(fetched.files):
+        files, them = ("file is", "it") if count == 1 else ("files are", "them")
+        print(f"{count:,} new or changed {files} in {found.inbox}. `solarlake run` takes {them} in.")
+    else:
+        print("No file is new.")
+    raise typer.Exit(1 if fetched.errors else 3 if fetched.warnings else 0)
 
 
 @app.command()

@@ -87,6 +87,14 @@ EXAMPLES = [
         (datetime(2021, 6, 1), 250, 1),
     ),
     Example(
+        "siar_rows_with_numbers.json",
+        records(
+            {"Fecha": "2021-06-13T00:00:00", "Estacion": "M01", "Radiacion": 21.6, "IdProvincia": 28, "IdEstacion": 1}
+        ),
+        None,
+        (JUNE, 250, 1),
+    ),
+    Example(
         "siar_api.csv", "Fecha,Radiacion,Estacion\n2021-06-13,21.6,IB01\n2021-06-14,20.25,IB01\n", ",", (JUNE, 250, 2)
     ),
     Example(

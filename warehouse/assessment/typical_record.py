@@ -31,7 +31,7 @@ WEATHER_NAMES = {
     "pressure_hpa": "pressure",
 }
 WHERE_TO_GET_HOURS = (
-    "NSRDB, Open-Meteo and PVGIS have hours of irradiance, temperature and wind; `solarlake fetch` can get PVGIS's"
+    "NSRDB, Open-Meteo and PVGIS have hours of irradiance, temperature and wind; `solarlake fetch --site` gets PVGIS's"
 )
 
 

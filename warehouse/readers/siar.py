@@ -37,7 +37,8 @@ def read_web_export(document: Document) -> Reading | None:
     month's mean daily total.
     """
     keyed = having("IdProvincia", "IdEstacion")
-    table = document.table(lambda names: keyed(names) and ("fecha" in names or "mes" in names))
+    of_api = having("Estacion", "Radiacion")  # the API's rows may have both numbers too, but state no unit
+    table = document.table(lambda names: keyed(names) and not of_api(names) and ("fecha" in names or "mes" in names))
     return _read_values("siar", table, pl.lit(_station_id_from_numbers(table)), unit_is_stated=True) if table else None
 
 
