@@ -13,6 +13,7 @@ from urllib.parse import quote, quote_plus
 
 import httpx
 
+from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.fetch.failures import FetchError, GiveUp, TryAgain
 from solarlake.warehouse.fetch.quota import Quota
 from solarlake.warehouse.parsing.archives import MAX_BYTES
@@ -56,7 +57,7 @@ class Client:
     """
 
     def __init__(self, source: str, url: str, quota: Quota) -> None:
-        self.url = httpx.URL(os.environ.get(f"SOLARLAKE_{source.upper().replace('-', '_')}_URL", url).rstrip("/") + "/")
+        self.url = _address(f"SOLARLAKE_{source.upper().replace('-', '_')}_URL", url)
         self.quota = quota
         self._secrets: list[str] = []
 
@@ -112,6 +113,14 @@ class Client:
         if reply.is_redirect or len(reply.content) > MAX_BYTES:
             raise FetchError(f"It redirected, or sent too much (HTTP {reply.status_code}). Its API may have moved.")
         return Reply(reply.status_code, _decoded(reply.content, reply.charset_encoding))
+
+
+def _address(variable: str, usual: str) -> httpx.URL:
+    with suppress(httpx.InvalidURL):
+        url = httpx.URL(os.environ.get(variable, usual).rstrip("/") + "/")
+        if url.scheme in ("http", "https") and url.host:
+            return url
+    raise SolarlakeError(f"{variable} is not an address such as {usual}. Mend it, or unset it.")
 
 
 def _decoded(content: bytes, charset: str | None) -> str:

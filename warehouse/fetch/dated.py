@@ -169,8 +169,8 @@ class DatedFetch:
         periods, subject = job.periods(), f"{job.source} {job.data}"
         if not len(periods):
             self.fetched.warnings.append(
-                f"{subject}: it has no whole {job.offer.period} from {job.start} to {min(job.end, job.newest)}. "
-                "Give an earlier start."
+                f"{subject}: nothing was asked for, as no whole {job.offer.period} lies between the start, "
+                f"{job.start}, and the last day to fetch, {min(job.end, job.newest)}. Give an earlier start."
             )
             return
         answers = {each.name: self.ledger.answers(job.source, job.data, each.label) for each in job.targets}

@@ -113,6 +113,26 @@ def test_a_wrong_call_asks_for_nothing(providers, fetch, words, cause):
     assert (ended.status, cause in ended.err, providers.requests) == (2, True, [])
 
 
+@pytest.mark.parametrize("address", ["127.0.0.1", "http://127.0.0.1:port"])
+def test_a_mistyped_mirror_is_named(fetch, monkeypatch, address):
+    monkeypatch.setenv("SOLARLAKE_PVGIS_URL", address)
+    ended = fetch("pvgis --station mad")
+    assert (ended.status, "SOLARLAKE_PVGIS_URL is not an address" in ended.err) == (1, True)
+
+
+@pytest.mark.parametrize("days", ["--end 2015-01-01", "--start 2030-01-01", "--data monthly --start 2021-07-01"])
+def test_dates_that_leave_nothing_to_ask_for_are_said(providers, fetch, days):
+    ended = fetch(f"cams --station mad {days}")
+    assert (ended.status, "Give an earlier start" in ended.err, providers.requests) == (3, True, [])
+
+
+def test_values_of_another_station_are_a_failure(providers, fetch, inbox):
+    rows = [{"fecha": "2021-07-01", "indicativo": "3129", "sol": "7,5"}]
+    providers.fault = lambda asked: (200, rows) if asked.path.startswith("sh/") and "diarios" in asked.path else None
+    ended = fetch(f"{DAILY} --start 2021-07-01")
+    assert (ended.status, "other stations' values: 3129" in ended.err, inbox()) == (1, True, ["aemet/stations.json"])
+
+
 def test_a_busy_provider_is_retried_with_growing_waits(providers, fetch, inbox):
     faults = [(503, ""), (429, "", ("Retry-After", "40")), (200, "<html>Maintenance</html>")]
     providers.fault = lambda _: faults.pop(0) if faults else None
@@ -198,6 +218,12 @@ def test_fresh_radiation_does_not_hide_old_sunshine(lake, providers, fetch, comm
     assert stale == [
         f"aemet is stale: its latest value is of {providers.aemet.last_day} for daily data, and 10 days is the limit."
     ]
+    # The user's own limit holds for each kind too.
+    lake.configure(
+        'stale_after_days = { aemet = 142 }\n[[fetch]]\nsource = "aemet"\ndata = ["radiation", "daily", "monthly"]'
+    )
+    stale = [line for line in command("status", "--home", lake.home).out.splitlines() if "is stale" in line]
+    assert stale == ["aemet is stale: none of its monthly values has been published."]
 
 
 def test_the_scheduled_job_downloads_and_runs_though_a_provider_fails_and_a_block_is_wrong(

@@ -61,6 +61,7 @@ def test_a_killed_fetch_goes_on_at_once_and_still_keeps_to_the_quota(lake, provi
 
 
 def test_a_spent_quota_is_a_clean_stop_and_the_next_day_goes_on(lake, providers, fetch):
+    providers.siar.limits["MaxRegistrosMinuto"] = 2000  # for fewer requests; it is the day's limit that stops it
     ended = fetch("siar --station M01 --data half-hourly")
     # After the list, (10,000 − 635) // 48 = 195 days fit, and 170 days of 48 rows are left.
     assert (ended.status, ended.err, "8,160 rows" in ended.out) == (0, "", True)
