@@ -3,8 +3,11 @@
     python benchmarks/speed.py minutes [STATION_YEARS]   one-minute files, against a pandas and pvlib script
     python benchmarks/speed.py tenfold [STATION_YEARS]   one-minute files, against a tenth of them
     python benchmarks/speed.py national [STATIONS]       25 years of SIAR exports for each station
+    python benchmarks/speed.py demo                      one new file on the demo, by `run` and under `serve`
+    python benchmarks/speed.py site                      one site, from its files to its report
 
-Files are made in FOLDER (default: a temporary one), and kept if it is given as SOLARLAKE_BENCH.
+Files are made in a temporary folder, or in SOLARLAKE_BENCH, where they are kept. With SOLARLAKE_OTHER, the path of
+another release's `solarlake` program, `national` times that release's full run too.
 """
 
 import os
@@ -15,20 +18,21 @@ import tempfile
 import time
 from collections import defaultdict
 from contextlib import suppress
-from datetime import date, datetime
 from itertools import product
 from pathlib import Path
 from statistics import median
 
+import duckdb
 import numpy as np
 import polars as pl
 import psutil
 
-from solarlake.warehouse.solar import sun
-from weather import Region, wander
+from speed_files import NEW_YEARS, minute_files, site_files, write_exports, write_month
 
 ROUNDS = 5
+DEMO_STATION, SETTLE_S = "study:madrid", 1
 SOLARLAKE = [sys.executable, "-m", "solarlake"]
+IMPORTS = [sys.executable, "-c", "import dagster, great_expectations, polars, duckdb, pvlib"]
 QUERIES = [
     "FROM monthly WHERE station_id = 'siar:J01'",
     "FROM daily WHERE station_id = 'siar:J01' AND year(date) = 2020",
@@ -56,32 +60,11 @@ def timed(label, *command):
     return seconds
 
 
-def write_minutes(path, station, year, latitude, rng):
-    start = pl.datetime_range(datetime(year, 1, 1), datetime(year + 1, 1, 1), "1m", closed="left", eager=True)
-    seconds = start.dt.epoch("s").to_numpy().astype(float)
-    cosine = sun.over(seconds, seconds + 60, latitude, -4.0).cos_zenith
-    cover = 1 / (1 + np.exp(2 - 2.5 * wander(rng, len(start), 900) - 1.5 * wander(rng, len(start), 20)))
-    dni = 1366 * 0.7 ** (np.maximum(cosine, 0.01) ** -0.678) * (1 - cover) ** 1.5
-    dhi = cosine * (100 + 230 * cover)
-    values = {"ghi_w_m2": dni * cosine + dhi, "dhi_w_m2": dhi, "dni_w_m2": dni}
-    noisy = {
-        name: (each * rng.normal(1, 0.005, len(each)) + rng.normal(0, 0.3, len(each))).round(1)
-        for name, each in values.items()
-    }
-    pl.DataFrame({"station": station, "start": start, **noisy}).write_csv(path, datetime_format="%Y-%m-%dT%H:%M:%SZ")
-
-
-def minute_files(folder, count):
-    """The list of stations, then a file for each station-year. A station has ten years."""
-    rng, stations = np.random.default_rng(1), folder / "stations.csv"
-    stations.write_text(
-        "station,latitude,longitude\n" + "".join(f"s{n},{37 + n / 8},-4\n" for n in range(count // 10 + 1))
-    )
-    files = [folder / f"s{n // 10}_{2010 + n % 10}.csv" for n in range(count)]
-    for n, path in enumerate(files):
-        if not path.exists():
-            write_minutes(path, f"s{n // 10}", 2010 + n % 10, 37 + n // 10 / 8, rng)
-    return [stations, *files]
+def over_imports(label, work, rounds=ROUNDS):
+    """Take turns at the bare imports and at `work(round)`, which returns its seconds, and compare the medians."""
+    pairs = [(timed("bare imports", *IMPORTS), work(n)) for n in range(rounds)]
+    imports, ours = map(median, zip(*pairs, strict=True))
+    print(f"{label}: {ours:.1f} s, {ours / imports:.2f} times the bare imports' {imports:.1f} s")
 
 
 def fresh_run(label, files, *options):
@@ -127,39 +110,71 @@ def tenfold(folder, count=400):
         fresh_run(f"whole run, {len(some)} {label}", [stations, *some])
 
 
-def write_exports(folder, count):
-    """In SIAR's layout and encoding, with its 24 columns. A third of the sensors get a step."""
-    rng, days = np.random.default_rng(1), pl.date_range(date(2000, 1, 1), date(2025, 12, 31), eager=True)
-    region, places = Region(rng, 10957, len(days)), []
-    others = {f"Columna {n}": rng.uniform(0, 100, len(days)).round(2) for n in range(18)}
-    for n in range(1, count + 1):
-        latitude, longitude = rng.uniform(37, 42.8), rng.uniform(-6.5, -0.8)
-        places.append(f"siar:J{n:02},{latitude:.3f},{longitude:.3f}\n")
-        gain = np.where((np.arange(len(days)) > rng.integers(len(days))) & (n % 3 == 0), 0.92, 1)
-        ghi = region.neighbour() * gain * sun.over_days(region.days, latitude, longitude).toa_w_m2 * 0.0864
-        keys = {"IdProvincia": 23, "IdEstacion": n, "Fecha": days, "Año": days.dt.year(), "Dia": days.dt.ordinal_day()}
-        table = pl.DataFrame(keys | others | {"Radiación (MJ/m2)": ghi.round(2)}).fill_nan(None)
-        for (year,), rows in table.partition_by("Año", as_dict=True).items():
-            text = rows.write_csv(separator=";", decimal_comma=True, date_format="%d/%m/%Y", line_terminator="\r\n")
-            if year < 2025 or n == 1:
-                (folder / ("exports" if year < 2025 else "") / f"J{n:02}_{year}.csv").write_bytes(
-                    text.encode("utf-16-le")
-                )
-    (folder / "exports" / "stations.csv").write_text("station,latitude,longitude\n" + "".join(places))
+def demo(folder):
+    home = folder / "home"
+    shutil.rmtree(home, ignore_errors=True)
+    timed("demo", *SOLARLAKE, "demo", "--home", home)
+
+    def run(n):
+        write_month(folder / f"month{n}.csv", DEMO_STATION, 1 + n)
+        return timed("one new file", *SOLARLAKE, "run", folder / f"month{n}.csv", "--home", home)
+
+    over_imports("One new file", run)
+    (home / "solarlake.toml").write_text(f"settle_seconds = {SETTLE_S}")
+    call = [*SOLARLAKE, "serve", "--port", "0", "--dagster-port", "0", "--home", str(home)]
+    with subprocess.Popen(call, stdout=subprocess.PIPE, text=True) as service:
+
+        def drop(n):
+            before = (home / "warehouse.duckdb").stat().st_ino
+            write_month(home / "inbox" / f"month{n}.csv", DEMO_STATION, 1 + ROUNDS + n)
+            settled = time.perf_counter() + SETTLE_S
+            while (home / "warehouse.duckdb").stat().st_ino == before:
+                time.sleep(0.02)
+            seconds = time.perf_counter() - settled
+            print(f"{seconds:.1f} s:", next(line for line in service.stdout if f"month{n}.csv" in line), end="")
+            time.sleep(1)
+            return seconds
+
+        try:
+            next(line for line in service.stdout if "Dagster: http" in line)
+            time.sleep(30)  # its first run, and Dagster's start
+            over_imports("Under serve, from a settled file to the new catalogue", drop)
+        finally:
+            service.terminate()
+
+
+def site(folder):
+    files, home = site_files(folder), folder / "home"
+
+    def to_report(_):
+        report = [*SOLARLAKE, "report", "mast", "--out", folder / "mast.html", "--home", home]
+        return fresh_run("run", files) + timed("solarlake report", *report)
+
+    over_imports("From files to report", to_report, rounds=3)
 
 
 def national(folder, count=500):
-    import duckdb
-
     if not (folder / "exports").exists():
         (folder / "exports").mkdir()
         write_exports(folder, count)
     home = folder / "home"
-    shutil.rmtree(home, ignore_errors=True)
-    shutil.copytree(folder / "exports", home / "inbox", copy_function=os.link)
-    time.sleep(2)  # files changed just now are always hashed again
-    timed(f"full run, {count * 25:,} files", *SOLARLAKE, "run", "--home", home)
-    timed("one new file", *SOLARLAKE, "run", folder / "J01_2025.csv", "--home", home)
+
+    def full_run(label, *program):
+        shutil.rmtree(home, ignore_errors=True)
+        shutil.copytree(folder / "exports", home / "inbox", copy_function=os.link)
+        os.sync()
+        time.sleep(2)  # files changed just now are always hashed again
+        return timed(f"{label}, {count * 25:,} files", *program, "run", "--home", home)
+
+    def new_year(n):
+        return timed("one new file", *SOLARLAKE, "run", folder / f"J{n + 1:02}_2025.csv", "--home", home)
+
+    other = os.environ.get("SOLARLAKE_OTHER")
+    theirs = full_run("the other release's full run", other) if other else None
+    ours = full_run("full run", *SOLARLAKE)
+    if theirs:
+        print(f"The full run: {ours / theirs:.2f} times the other release's")
+    over_imports("One new file", new_year, rounds=NEW_YEARS)
     timed("nothing new", *SOLARLAKE, "run", "--home", home)
     with duckdb.connect(home / "warehouse.duckdb", read_only=True) as db:
         for query in QUERIES:
@@ -177,4 +192,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         place = Path(os.environ.get("SOLARLAKE_BENCH", scratch)) / "-".join(sys.argv[1:])
         place.mkdir(parents=True, exist_ok=True)
-        {"minutes": minutes, "tenfold": tenfold, "national": national}[sys.argv[1]](place, *map(int, sys.argv[2:]))
+        works = {work.__name__: work for work in (minutes, tenfold, national, demo, site)}
+        works[sys.argv[1]](place, *map(int, sys.argv[2:]))

@@ -27,7 +27,7 @@ _MAPPED_DAYS = 1100
 def write_stations(store: Store) -> tuple[dict[str, str], int]:
     """Each station's file name, which changes with its content; and how many were written."""
     folder = store.home.site / "data" / "stations"
-    tables = [store.table(name).owner_keys for name in READS]
+    tables = [store.table(name).contents() for name in READS]
     stations = sorted(store.table("_streams").owner_keys.keys() | store.table("_counts").owner_keys.keys())
     files = {station: key_of(station, [keys.get(station) for keys in tables]) for station in stations}
     present = {path.stem for path in folder.glob("*.js")}

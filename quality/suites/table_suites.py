@@ -96,7 +96,7 @@ def _mark(table: Declaration) -> str:
 
 def check_table(store: Store, table: Declaration) -> list[Failure]:
     """Run the table's suite, unless it has already passed as it now is."""
-    key = key_of(store.table(table.name).key, store.settings.gate)
+    key = key_of(store.table(table.name).content(), store.settings.gate)
     if store.manifest.marks.get(_mark(table)) == key:
         return []
     failures = []

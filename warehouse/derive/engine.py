@@ -4,12 +4,15 @@ A table's scope says what it may look at:
 
 - `per_station`: one station's rows depend on that station's inputs alone, so only changed stations are derived.
 - `across_stations`: it sees every station, and is made whole whenever any input changes.
+
+What counts is the inputs' rows: one that was made again, and came out as before, causes no further work.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal
+from types import SimpleNamespace
+from typing import Literal, cast
 
 import polars as pl
 
@@ -38,10 +41,14 @@ class Inputs:
     related: Mapping[str, list[str]] = field(default_factory=dict)
     #: The columns that the table being built has declared.
     schema: dict[str, pl.DataType] = field(default_factory=dict)
+    #: The settings that it has declared.
+    setting_names: tuple[str, ...] = ()
 
     @property
     def settings(self) -> Settings:
-        return self.store.settings
+        """To use one that was not declared is an AttributeError."""
+        declared = {name: getattr(self.store.settings, name) for name in self.setting_names}
+        return cast(Settings, SimpleNamespace(**declared))
 
     def scan(self, name: str) -> pl.LazyFrame:
         return self.store.scan(name, self.stations)
@@ -77,7 +84,7 @@ def python_table(
 ) -> Callable[[Builder], DerivedTable]:
     """Make a function a derived table. Its docstring is the table's declaration.
 
-    `reads` and `settings` must name all that it uses, or it will not be made again when they change.
+    `reads` and `settings` must name all that it uses: it is given nothing else.
     """
     return lambda build: DerivedTable(
         declare(name, build.__doc__ or ""), scope, tuple(reads), build, "python", tuple(settings), related
@@ -86,22 +93,30 @@ def python_table(
 
 def derive(store: Store, table: DerivedTable) -> None:
     """Bring one table up to date with the tables that it reads."""
-    upstream = store.keys(table.reads)
+    upstream, inputs = store.keys(table.reads), [store.table(name) for name in table.reads]
     settings = [getattr(store.settings, name) for name in table.settings]
     if table.scope == "across_stations":
-        key = key_of(table.name, upstream, settings)
-        if not store.is_current(table.name, key):
+        key = key_of(table.name, [each.content() for each in inputs], settings)
+        if not store.keep(table.name, key, upstream):
             store.put(table.name, key, _build(table, store, None, {}), upstream)
         return
 
-    inputs = [store.table(name) for name in table.reads]
-    shared = key_of(table.name, settings, [each.key for each in inputs if each.owner_column is None])
-    stations = sorted({station for each in inputs for station in each.owner_keys})
-    own = {station: [each.owner_keys.get(station) for each in inputs] for station in stations}
-    related = table.related(store) if table.related else {}
-    keys = {each: key_of(shared, own[each], [own[other] for other in related.get(each, [])]) for each in stations}
+    shared = key_of(table.name, settings, [each.content() for each in inputs if each.owner_column is None])
+    contents = {name: each.contents() for name, each in zip(table.reads, inputs, strict=True) if each.owner_column}
+    stations = sorted(set().union(*contents.values()))
+    # A station that is only listed in `stations` gets no rows, unless one that is related to it has data.
+    with_data = set().union(*(each for name, each in contents.items() if name != "stations" or len(contents) == 1))
+    own = {station: [each.get(station) for each in contents.values()] for station in stations}
+    related = table.related(store) if table.related and with_data else {}
+    keys = {
+        station: key_of(shared, own[station], [own[other] for other in related.get(station, [])])
+        for station in stations
+        if station in with_data or not with_data.isdisjoint(related.get(station, ()))
+    }
 
-    def build_parts(stale: list[str]) -> Iterator[Part]:
+    def build_parts(stale: list[str]) -> Iterable[Part | pl.DataFrame]:
+        if not stale:
+            return [pl.DataFrame(schema=table.declaration.schema)]
         input_rows = dict.fromkeys(stale, 0.0)
         for part in (part for each in inputs for part in each.parts):
             for station in input_rows.keys() & part.owners:
@@ -124,7 +139,7 @@ def _build(
     data = [name for name in table.reads if name != "stations"]
     if data and not any(store.table(name).rows for name in data):
         return pl.DataFrame(schema=schema)  # most homes have nothing for most tables
-    rows = table.build(Inputs(store, stations, related, schema))
+    rows = table.build(Inputs(store.view(table.reads), stations, related, schema, table.settings))
     if rows.columns != list(schema):
         raise TypeError(f"Table {table.name} declares the columns {list(schema)}, but was built with {rows.columns}.")
     return rows if rows.schema == schema else rows.cast(pl.Schema(schema))

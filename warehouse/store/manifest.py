@@ -24,6 +24,7 @@ class Part(BaseModel, frozen=True):
     file: str
     rows: int
     owners: list[str] = []
+    digests: list[str] | None = None  # a hash of each owner's rows here, whatever their order
 
 
 class Table(BaseModel, frozen=True):
@@ -39,6 +40,22 @@ class Table(BaseModel, frozen=True):
     @property
     def rows(self) -> int:
         return sum(part.rows for part in self.parts)
+
+    def contents(self) -> dict[str, str]:
+        """For each owner that has rows, a text that changes when they do.
+
+        Unlike the owner's key, it stays the same if they were made again and came out as before.
+        """
+        found: dict[str, str] = {}
+        for part in self.parts:
+            digests = part.digests or [self.owner_keys.get(owner, "") for owner in part.owners]
+            for owner, digest in zip(part.owners, digests, strict=True):
+                found[owner] = found.get(owner, "") + digest
+        return found
+
+    def content(self) -> list[object]:
+        """The same for the table as a whole."""
+        return [*sorted(self.contents().items())] if self.owner_column else [part.file for part in self.parts]
 
 
 class Manifest(BaseModel):

@@ -14,10 +14,31 @@ _GROUP_ROWS = 131_072
 
 
 def write_part(home: Home, frame: pl.DataFrame, owner_column: str | None) -> Part:
-    """Write `frame` as a part. The returned record lists the distinct values of `owner_column` as its owners."""
+    """Write `frame` as a part. The returned record lists the distinct values of `owner_column` as its owners.
+
+    Where those are stations, it has a digest of each one's rows.
+    """
     content = io.BytesIO()
     frame.write_parquet(content, compression="lz4", row_group_size=_GROUP_ROWS)
-    return _save_under_hash(home, content.getbuffer(), frame, owner_column)
+    part = _save_under_hash(home, content.getbuffer(), frame, owner_column)
+    return part.model_copy(update={"digests": _digests(frame, part.owners)}) if owner_column == "station_id" else part
+
+
+def write_rest_of_part(home: Home, part: Part, owner_column: str, staying: Collection[str]) -> Part:
+    """Write a part that has only these owners' rows of another."""
+    rows = pl.read_parquet(home.parquet / part.file, glob=False).filter(pl.col(owner_column).is_in(staying))
+    content = io.BytesIO()
+    rows.write_parquet(content, compression="lz4", row_group_size=_GROUP_ROWS)
+    rest = _save_under_hash(home, content.getbuffer(), rows, owner_column)
+    digests = part.digests and dict(zip(part.owners, part.digests, strict=True))
+    return rest.model_copy(update={"digests": [digests[owner] for owner in rest.owners]}) if digests else rest
+
+
+def _digests(frame: pl.DataFrame, stations: list[str]) -> list[str]:
+    """Add up the 64-bit hashes of each station's rows. Another Polars may hash otherwise, which only costs work."""
+    hashes = frame.select("station_id", hash=frame.hash_rows().hash())  # twice: the first mixes the columns weakly
+    sums = dict(hashes.group_by("station_id").agg(pl.col("hash").sum()).rows())
+    return [f"{sums[station]:x}" for station in stations]
 
 
 def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str, searched_by: Collection[str]) -> Part:

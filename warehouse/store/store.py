@@ -2,7 +2,8 @@
 
 import shutil
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,7 @@ from solarlake.warehouse.settings import Settings, load_settings
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.manifest import Manifest, Part, Table, load_manifest, save_manifest
-from solarlake.warehouse.store.parts import write_part
+from solarlake.warehouse.store.parts import write_part, write_rest_of_part
 
 
 class Busy(SolarlakeError):
@@ -65,6 +66,18 @@ class Store:
 
     def is_current(self, name: str, key: str) -> bool:
         return name in self.manifest.tables and self.manifest.tables[name].key == key
+
+    def keep(self, name: str, key: str, upstream: Mapping[str, str]) -> bool:
+        """If the table has this key, record that it is as good as made from `upstream`, and return True."""
+        if is_current := self.is_current(name, key):
+            self.manifest.tables[name] = self.table(name).model_copy(update={"upstream": dict(upstream)})
+        return is_current
+
+    def view(self, names: Iterable[str]) -> "Store":
+        """A store to read from that has only these tables, as they now are."""
+        view = _lazy_store(self.home, self.settings)
+        view.manifest = Manifest.model_construct(tables={name: self.table(name) for name in names})
+        return view
 
     def outdated(self, names: Iterable[str]) -> str | None:
         """A table among these, or however far upstream, that is missing or was made from an older state of another."""
@@ -129,22 +142,22 @@ class Store:
         Given no owners, `build` must still yield one empty frame, which gives the table its columns.
         """
         key = key_of(sorted(keys.items()))
-        if self.is_current(name, key):
-            self.manifest.tables[name] = self.table(name).model_copy(update={"upstream": dict(upstream)})
+        if self.keep(name, key, upstream):
             return
-        stale = self.stale_owners(name, keys)
+        old, stale = self.manifest.tables.get(name), self.stale_owners(name, keys)
         fresh = keys.keys() - set(stale)
-        parts = []
-        for part in self.table(name).parts if name in self.manifest.tables else []:
-            staying = [owner for owner in part.owners if owner in fresh]
-            if staying and len(staying) < len(part.owners):
-                rows = pl.read_parquet(self.home.parquet / part.file, glob=False)
-                part = write_part(self.home, rows.filter(pl.col(owner_column).is_in(staying)), owner_column)
-            if staying:
-                parts.append(part)
-        if stale or not parts:
-            for made in build(stale):
-                parts.append(made if isinstance(made, Part) else write_part(self.home, made, owner_column))
+        old_parts = old.parts if old else []
+        has_rows = any(not fresh.isdisjoint(part.owners) for part in old_parts)
+        made = [
+            each if isinstance(each, Part) else write_part(self.home, each, owner_column)
+            for each in (build(stale) if stale or not has_rows else ())
+        ]
+        # Rows that came out as before stay where they are, which spares writing the rest of their part again.
+        same = _unchanged(old_parts, made) if old and old.code == key_of() else set()
+        parts = [
+            *self._cut_to(old_parts, fresh | same, owner_column),
+            *(self._cut_to(made, keys.keys() - same, owner_column) if same else made),
+        ]
         self.manifest.tables[name] = Table(
             key=key,
             parts=[part for part in parts if part.rows] or parts[:1],
@@ -153,6 +166,12 @@ class Store:
             upstream=dict(upstream),
             code=key_of(),
         )
+
+    def _cut_to(self, parts: Iterable[Part], owners: Set[str], owner_column: str) -> Iterator[Part]:
+        for part in parts:
+            if staying := [owner for owner in part.owners if owner in owners]:
+                is_whole = len(staying) == len(part.owners)
+                yield part if is_whole else write_rest_of_part(self.home, part, owner_column, staying)
 
     def outdate_everything(self) -> None:
         """Have the next run make every table again, as after an upgrade. Until then, each can still be read."""
@@ -176,6 +195,17 @@ class Store:
         for path in self.home.parquet.glob("*.parquet"):
             if path.name not in needed:
                 path.unlink()
+
+
+def _unchanged(old: Sequence[Part], new: Sequence[Part]) -> set[str]:
+    """The owners that have one old part and one new, with the same rows in both."""
+
+    def digests(parts: Sequence[Part]) -> set[tuple[str, str]]:
+        counts = Counter(owner for part in parts for owner in part.owners)
+        pairs = (pair for part in parts if part.digests for pair in zip(part.owners, part.digests, strict=True))
+        return {(owner, digest) for owner, digest in pairs if counts[owner] == 1}
+
+    return {owner for owner, _ in digests(old) & digests(new)}
 
 
 def _lazy_store(home: Home, settings: Settings) -> Store:
