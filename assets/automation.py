@@ -5,7 +5,6 @@ import os
 import dagster as dg
 
 from solarlake.assets.resources import HomeResource
-from solarlake.warehouse.fetch.download import fetch
 from solarlake.warehouse.settings import load_settings
 from solarlake.warehouse.store.intake import settled_state
 from solarlake.warehouse.store.store import is_being_written
@@ -22,6 +21,8 @@ from solarlake.warehouse.store.store import is_being_written
 )
 def downloads(home_resource: HomeResource) -> dg.MaterializeResult:  # type: ignore[type-arg]  # with checks, Dagster wants it bare
     """What the settings' [[fetch]] blocks ask for, put in the inbox. A failure does not hold up the run."""
+    from solarlake.warehouse.fetch.download import fetch
+
     home = home_resource.find()
     fetched = fetch(home, load_settings(home.settings).fetch)
     complete = dg.AssetCheckResult(

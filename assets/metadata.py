@@ -11,6 +11,8 @@ _PREVIEW_ROWS = 8
 
 
 def of_table(store: Store, name: str) -> dict[str, Any]:
+    if not store.table(name).rows:
+        return {"dagster/row_count": 0}
     first = pl.read_parquet(store.files(name)[0], n_rows=_PREVIEW_ROWS, glob=False)
     return {"dagster/row_count": store.table(name).rows, "preview": preview(first)}
 

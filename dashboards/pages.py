@@ -16,7 +16,7 @@ _STATIC = Path(__file__).parent / "static"
 
 @dataclass(frozen=True)
 class Page:
-    """`static/<name>.js` draws it, from the files of `data/all_stations.py` that it names."""
+    """`static/<name>.js` draws it, from the files in `data/` that it names."""
 
     name: str
     title: str
@@ -46,9 +46,11 @@ PAGES = (
         "kd-kt",
         "Kd–Kt",
         "The diffuse fraction against the clearness index: measured, published and fitted.",
-        ("correlations",),
+        ("correlations", "published"),
     ),
-    Page("site", "Site", "What a panel receives: tilted planes, shade, terrain and the spectrum.", ("site",)),
+    Page(
+        "site", "Site", "What a panel receives: tilted planes, shade, terrain and the spectrum.", ("site", "published")
+    ),
     Page(
         "quality",
         "Quality",
@@ -65,9 +67,13 @@ def render_site(store: Store) -> int:
     if store.manifest.marks.get("site") == version and (site / "index.html").exists():
         return 0
     store.require_current([*all_stations.READS, *site_page.READS, *per_station.READS])
-    if store.manifest.marks.get("static") != key_of() or not (site / "static" / "plotly.min.js").exists():
+    is_there = all((site / name).exists() for name in ("static/plotly.min.js", "data/published.js"))
+    if store.manifest.marks.get("static") != key_of() or not is_there:
         from plotly.offline import get_plotlyjs
 
+        from solarlake.dashboards.data.published import write_published
+
+        write_published(site / "data" / "published.js")
         write_file(site / "static" / "plotly.min.js", get_plotlyjs())
         for path in _STATIC.iterdir():
             write_file(site / "static" / path.name, path.read_text(encoding="utf-8"))

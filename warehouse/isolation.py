@@ -15,6 +15,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -169,9 +170,7 @@ def answer_calls() -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")  # short of memory, Linux kills this before the run
     gc.set_threshold(200_000, 20, 50)
     warm_up()
-    import pyarrow.parquet
-
-    pyarrow.table([pyarrow.array([0])], names=["n"])  # writing a part needs these imports, which are best done early
+    import_module("pyarrow.parquet")  # writing a part needs it, and this is the time to spare
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         function, arguments = pickle.load(sys.stdin.buffer)
         try:

@@ -2,27 +2,21 @@
 
 import json
 from collections.abc import Mapping
-from pathlib import Path
 
-import numpy as np
 import polars as pl
 
 from solarlake.dashboards import headline
 from solarlake.dashboards.data.encoding import columns, script, write_file
 from solarlake.quality.findings.visits import findings_by_need
-from solarlake.warehouse.derive.tables.kd_kt import CURVE_KT
 from solarlake.warehouse.derive.tables.maps import GEODATA
 from solarlake.warehouse.providers import GROUND
 from solarlake.warehouse.series import IS_SYNTHETIC
-from solarlake.warehouse.solar.correlations import CORRELATIONS
-from solarlake.warehouse.solar.sky import Sky
 from solarlake.warehouse.store.store import Store
 
 READS = [
     *("stations", "_streams", "long_term", "annual_dni", "findings", "source_scores", "source_errors"),
     *("map_grid", "map_scores", "kd_kt_counts", "batches", "expectations", "flag_counts", "monthly"),
 ]
-_ELEVATIONS_DEG = (20, 40, 60)
 
 
 def write_shared(store: Store, station_files: Mapping[str, str]) -> None:
@@ -40,7 +34,7 @@ def write_shared(store: Store, station_files: Mapping[str, str]) -> None:
         "headline": {"tile": json.dumps(headline.TILE), "sentence": json.dumps(headline.SENTENCE)},
         "errors": {"table": columns(errors.sort("station_id", maintain_order=True))},
         "maps": {"scores": columns(read("map_scores")), "grids": _grids(read("map_grid"))},
-        "correlations": _correlations(store, station_files),
+        "correlations": {"stations": columns(_counted(store, station_files))},
         "quality": {
             "batches": columns(read("batches").drop("sha256", "ingest_order")),
             "expectations": columns(read("expectations")),
@@ -115,20 +109,7 @@ def _grids(grid: pl.DataFrame) -> str:
     )
 
 
-def _correlations(store: Store, files: Mapping[str, str]) -> dict[str, str]:
-    curves = [
-        {"scale": each.scale, "model": each.name, "citation": each.citation, "elevation_deg": elevation}
-        | {"kd": each.kd(Sky.steady(CURVE_KT, elevation or 45)).round(4).tolist()}
-        for each in CORRELATIONS
-        if not each.needs_series
-        for elevation in (_ELEVATIONS_DEG if each.scale == "hour" else [None])
-    ]
+def _counted(store: Store, files: Mapping[str, str]) -> pl.DataFrame:
+    """The stations that have Kd–Kt points, those with most first."""
     counted = store.read("kd_kt_counts").group_by("station_id").agg(pl.col("n").sum()).sort(-pl.col("n"), "station_id")
-    file = pl.col("station_id").replace_strict(files, return_dtype=pl.String)
-    return {
-        "kt": json.dumps(np.round(CURVE_KT, 2).tolist()),
-        "curves": json.dumps(curves),
-        "stations": columns(counted.with_columns(file=file)),
-        # Frutos Rayego (doctoral thesis, Universidad de Sevilla, 1987)
-        "sevilla": columns(pl.read_csv(Path(__file__).parent / "sevilla_gamma.csv")),
-    }
+    return counted.with_columns(file=pl.col("station_id").replace_strict(files, return_dtype=pl.String))

@@ -7,7 +7,7 @@ const CURVE_COLOURS = ["#332288", "#117733", "#44AA99", "#AA4499", "#882255", "#
 const THESIS = "Frutos Rayego (Universidad de Sevilla, 1987)";
 
 function cloudChart(counts, fits, published, credit) {
-  const { kt } = lake.data.correlations, most = Math.max(1, ...pluck(counts, "n"));
+  const { kt } = lake.data.published, most = Math.max(1, ...pluck(counts, "n"));
   const cloud = {
     x: counts.map((row) => row.kt_lower + BIN / 2), y: counts.map((row) => row.kd_lower + BIN / 2), text: pluck(counts, "n"), name: "measured", mode: "markers", hovertemplate: "%{text} points<extra></extra>",
     marker: { color: "rgba(86,97,115,.38)", size: counts.map((row) => (most < 5 ? 5 : 3) + (most < 5 ? 5 : 14) * Math.sqrt(row.n / most)), line: { width: 0 } },
@@ -29,7 +29,7 @@ function frequencyChart(counts, credit) {
 
 function gammaSection(laws, elevation, credit) {
   const own = laws.filter((law) => law.elevation_deg === elevation), x = own.map((law) => law.kt_lower + BIN / 2);
-  const sevilla = rowsOf(lake.data.correlations.sevilla).filter((law) => law.elevation_deg === elevation);
+  const sevilla = rowsOf(lake.data.published.sevilla).filter((law) => law.elevation_deg === elevation);
   const traces = [
     own.length && { x, y: pluck(own, "kdo_mode"), name: "mode, and 80 % interval", mode: "markers", showlegend: true, marker: { color: CURVE_COLOURS[0], size: 7 },
       error_y: { array: own.map((law) => law.kdo_high - law.kdo_mode), arrayminus: own.map((law) => law.kdo_mode - law.kdo_low), thickness: 1.2, width: 2 } },
@@ -52,7 +52,7 @@ page(async () => {
 
   const scores = at("kd_kt_scores"), counts = at("kd_kt_counts"), fits = at("kd_kt_fits");
   const rank = (each) => scores.find((row) => row.model === each.model)?.rank ?? (counted && each.model.startsWith("sevilla") ? 0 : 99);
-  const published = lake.data.correlations.curves.filter((each) => each.scale === scale.value && (!hourly || each.elevation_deg === Number(elevation.value))).sort((a, b) => rank(a) - rank(b));
+  const published = lake.data.published.curves.filter((each) => each.scale === scale.value && (!hourly || each.elevation_deg === Number(elevation.value))).sort((a, b) => rank(a) - rank(b));
   const credit = station.value === "frutos:sevilla" ? `Data: ${THESIS}.` : datasets.length ? creditOf(pluck(datasets, "source")) : "Curves: their authors, named on each.";
   const lacking = "A ground file with diffuse or direct beside global, such as AEMET's radiation files or a logger's, would fill this.";
   const scoreColumns = [

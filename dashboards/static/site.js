@@ -33,7 +33,7 @@ function shadeSections(shade) {
 
 page(async () => {
   const site = lake.data.site, id = choice.params.get("id") ?? site.tilted.find((each) => hasGround(stations().get(each))) ?? site.tilted[0];
-  const station = stations().get(id), sweep = menu("sweep", "Spectrum by", SWEEPS), spectra = site.spectra[sweep.value];
+  const station = stations().get(id), sweep = menu("sweep", "Spectrum by", SWEEPS), spectra = lake.data.published.spectra[sweep.value];
   document.querySelector("h1").textContent = station ? `Site: ${stationName(id)}` : "Site";
   const bands = ["ultraviolet", "visible", "infrared"].map((key) => ({ key, label: `${key}, W/m²`, decimals: 1 }));
   const areaColumns = [

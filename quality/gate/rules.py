@@ -48,7 +48,7 @@ def failing_rows(source: str, profile: pl.DataFrame, suite: Sequence[Rule]) -> d
         ("ExpectColumnValuesToBeBetween", {"column": rule.column, "min_value": rule.low, "max_value": rule.high})
         for rule in suite
     ]
-    found = zip(suite, validate(source, columns.to_pandas(), expectations, with_rows=True), strict=True)
+    found = zip(suite, validate(source, columns, expectations, with_rows=True), strict=True)
     return {rule.name: rows for rule, (_, rows) in found}
 
 

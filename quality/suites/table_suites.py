@@ -108,7 +108,7 @@ def check_table(store: Store, table: Declaration) -> list[Failure]:
         # A column with no values breaks no range, but Great Expectations would fail it for having no extremes.
         empty = {column.name for column in worst if column.null_count() == worst.height} - {_REQUIRED}
         suite = [rule for rule in suite if rule.expectation[1].get("column") not in empty]
-        outcomes = validate(table.name, worst.to_pandas(), [rule.expectation for rule in suite])
+        outcomes = validate(table.name, worst, [rule.expectation for rule in suite])
         failures = [_failure(store, table, rule) for rule, (held, _) in zip(suite, outcomes, strict=True) if not held]
     if not failures:
         store.manifest.marks[_mark(table)] = key

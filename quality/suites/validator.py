@@ -14,12 +14,20 @@ import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import polars as pl
 
 #: The name of one of Great Expectations' classes, and its arguments.
 Expectation = tuple[str, Mapping[str, Any]]
 #: Whether it held and, if they were asked for, the positions of the rows that broke it.
 Outcome = tuple[bool, list[int]]
+
+#: Great Expectations imports these for charts and statistical tests, which takes a third of its start.
+_UNUSED = ("altair", "scipy.stats")
 
 _process: subprocess.Popen[bytes] | None = None
 _one_at_a_time = threading.Lock()
@@ -45,9 +53,14 @@ def _stop() -> None:
         _process = None
 
 
-def validate(suite: str, frame: Any, expectations: Sequence[Expectation], with_rows: bool = False) -> list[Outcome]:
-    """The outcome of each expectation on a pandas frame, in order. One that crashes is an error, not a failure."""
-    call = (suite, frame, expectations, with_rows)
+def validate(
+    suite: str, frame: "pl.DataFrame", expectations: Sequence[Expectation], with_rows: bool = False
+) -> list[Outcome]:
+    """The outcome of each expectation on a frame, in order. One that crashes is an error, not a failure."""
+    import polars as pl
+
+    arrow = frame.write_ipc_stream(None, compat_level=pl.CompatLevel.oldest()).getvalue()
+    call = (suite, arrow, expectations, with_rows)
     with _one_at_a_time:
         if _process and _process.stdin and _process.stdout:
             try:
@@ -62,7 +75,10 @@ def validate(suite: str, frame: Any, expectations: Sequence[Expectation], with_r
         return _validate_here(*call)
 
 
-def _validate_here(suite: str, frame: Any, expectations: Sequence[Expectation], with_rows: bool) -> list[Outcome]:
+def _validate_here(suite: str, arrow: bytes, expectations: Sequence[Expectation], with_rows: bool) -> list[Outcome]:
+    import pyarrow
+
+    frame = pyarrow.ipc.open_stream(arrow).read_pandas(date_as_object=False)
     batch = _batch_definition().get_batch({"dataframe": frame})
     from great_expectations import ExpectationSuite
     from great_expectations import expectations as classes
@@ -94,10 +110,26 @@ def _batch_definition() -> Any:
     return asset.add_batch_definition_whole_dataframe("whole")
 
 
+def _defer(name: str) -> None:
+    """Have a module imported only when something in it is first used."""
+
+    def look_up(attribute: str) -> Any:
+        if attribute.startswith("__"):
+            raise AttributeError(attribute)
+        if sys.modules.get(name) is stand_in:
+            del sys.modules[name]
+        return getattr(import_module(name), attribute)
+
+    stand_in = sys.modules[name] = ModuleType(name)
+    vars(stand_in)["__getattr__"] = look_up
+
+
 def _answer_calls() -> None:
     """Until standard input closes."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     gc.disable()  # the collector would take a quarter of the time spent importing
+    for name in _UNUSED:
+        _defer(name)
     _batch_definition()
     gc.freeze()
     gc.enable()

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from dagster import DagsterInstance, config_from_yaml_strings
-from sqlalchemy import Engine, event
 from sqlalchemy.exc import SQLAlchemyError
 
 from solarlake.warehouse.store.files import write_atomically
@@ -139,32 +138,3 @@ def _replace_settings(home: Home) -> None:
     write_atomically(broken, settings.read_bytes())
     write_atomically(settings, _SETTINGS.encode())
     leave_notice(home, f"{settings} was broken or left telemetry unset, and was remade. The old one is {broken.name}.")
-
-
-@contextmanager
-def buffered_history() -> Iterator[None]:
-    """Write Dagster's history to disk once, at the end, which takes a third off what its bookkeeping costs a run.
-
-    Dagster opens SQLite anew for each event, and each close folds the log into the database and waits for the
-    disk. With one more connection held open, that happens once. A power cut can lose the last events only.
-    """
-    held: dict[str, sqlite3.Connection] = {}
-
-    def on_connect(connection: object, _: object) -> None:
-        if isinstance(connection, sqlite3.Connection):
-            connection.execute("PRAGMA synchronous = NORMAL")
-            if (path := connection.execute("PRAGMA database_list").fetchone()[2]) and path not in held:
-                other = sqlite3.connect(path, check_same_thread=False)
-                if other.execute("PRAGMA journal_mode").fetchone()[0] == "wal":
-                    other.execute("SELECT count(*) FROM sqlite_master").fetchall()
-                    held[path] = other
-                else:
-                    other.close()
-
-    event.listen(Engine, "connect", on_connect)
-    try:
-        yield
-    finally:
-        event.remove(Engine, "connect", on_connect)
-        for other in held.values():
-            other.close()

@@ -7,7 +7,8 @@ import dagster as dg
 from solarlake.assets import automation, serve
 from solarlake.assets.definitions import build_definitions
 from solarlake.assets.tables import analyst_files
-from solarlake.running.instance import buffered_history, open_instance
+from solarlake.running.event_log import kept_open
+from solarlake.running.instance import open_instance
 from solarlake.warehouse.errors import Interrupted, WrongCall, stems_from
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import Store
@@ -34,7 +35,7 @@ def run_job(store: Store, until: str | None = None, tags: Mapping[str, str] | No
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
     job = definitions.resolve_job_def(automation.refresh.name)
-    with open_instance(store.home) as instance, buffered_history():
+    with open_instance(store.home) as instance, kept_open(instance):
         try:
             job.execute_in_process(run_config=config, instance=instance, asset_selection=selection, tags=tags)
         except BaseException as error:

@@ -3,7 +3,8 @@
 `per_station/` and `across_stations/` are stored. Those in `views/` are views in the catalogue, and store nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import get_args
@@ -15,8 +16,9 @@ from solarlake.warehouse.derive.engine import DerivedTable, Inputs, Scope
 from solarlake.warehouse.derive.sql_parser import opening_comment, parse_select
 from solarlake.warehouse.providers import GROUND, PROVIDERS
 from solarlake.warehouse.store.catalogue import Entry
-from solarlake.warehouse.store.duck import connect, frame_of, literal, literals
+from solarlake.warehouse.store.duck import Connection, connect, frame_of, literal, literals
 from solarlake.warehouse.store.flag_bits import with_flags
+from solarlake.warehouse.store.home import Home
 
 
 def load_sql_tables(folder: Path = SQL_FOLDER) -> tuple[list[DerivedTable], list[Entry]]:
@@ -53,13 +55,45 @@ def _macros() -> str:
     """
 
 
+#: Within `reusing_connections`, those that wait for another query, by their home's scratch folder.
+_idle: dict[Path, list[Connection]] = {}
+
+
+@contextmanager
+def reusing_connections(home: Home) -> Iterator[None]:
+    """Keep DuckDB open from one table to the next: to open it costs more than most small queries."""
+    _idle[home.scratch] = []
+    try:
+        yield
+    finally:
+        for db in _idle.pop(home.scratch):
+            db.close()
+
+
+@contextmanager
+def _connection(scratch: Path) -> Iterator[Connection]:
+    idle = _idle.get(scratch)
+    try:
+        db = (idle or []).pop()
+    except IndexError:
+        db = connect(scratch)
+        db.execute(f"SET enable_external_file_cache = false; {_macros()}")
+    try:
+        yield db
+    finally:
+        if idle is None:
+            db.close()
+        else:
+            idle.append(db)
+
+
 def _run(sql: str, reads: Sequence[str], inputs: Inputs) -> pl.DataFrame:
     store, stations = inputs.store, inputs.stations
-    with connect(store.home.scratch) as db:
-        db.execute(_macros())
+    with _connection(store.home.scratch) as db:
         for name in reads:
             only = ""
             if stations is not None and store.table(name).owner_column:
                 only = f"WHERE station_id IN {literals(stations)}" if stations else "WHERE false"
-            db.execute(f"CREATE VIEW {name} AS FROM read_parquet({literals(store.files(name, stations))}) {only}")
+            files = literals(store.files(name, stations))
+            db.execute(f"CREATE OR REPLACE VIEW {name} AS FROM read_parquet({files}) {only}")
         return frame_of(db.sql(with_flags(sql)))

@@ -1,5 +1,6 @@
 """Numbers with either decimal mark, told from the column as a whole."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -12,6 +13,7 @@ ABSENT = ["", "-", "--", "---", "na", "n/a", "nan", "-nan", "null", "none", "#n/
 #: A whole number whose thousands are grouped by each mark, such as 17.600.
 _GROUPED = {".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+$", ",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+$"}
 _PLAIN_COMMA = r"^-?[0-9]{1,15}(,[0-9][0-9]?)?$"  # with fewer than three decimals, it groups no thousands
+_NO_GROUPING = re.compile(r"-?[0-9]+[.,][0-9][0-9]?")  # one such cell settles it
 _OTHER_MARK = {".": ",", ",": "."}
 _GLANCE = 2000  # rows: more than a day of minutes, so not all are night
 
@@ -50,6 +52,8 @@ def grouping_implies(cells: pl.Series) -> str | None:
 
 def possible_grouping(cells: pl.Series) -> str | None:
     """Return the column's only mark if it could group thousands wherever it stands, as in 987 and 1.130."""
+    if _NO_GROUPING.fullmatch(next(iter(cells.head(1)), None) or "") or not cells.str.contains("[.,]").any():
+        return None
     for mark, shape in _GROUPED.items():
         for part in (cells.head(_GLANCE), cells):
             marked = part.filter(part.str.contains("[.,]")).str.strip_chars()

@@ -142,9 +142,9 @@ class Table:
         Pass `in_thousands` if the values are known to be so large that 17.600 cannot mean 17.6.
         """
         numbers = self._numbers_of_any_size(column, in_thousands)
-        infinite = numbers.is_infinite().fill_null(False)
-        if not infinite.any():
+        if not np.isinf(numbers.to_numpy()).any():
             return numbers
+        infinite = numbers.is_infinite().fill_null(False)
         self.report(infinite, f"{numbers.name!r} is infinite")
         return numbers.set(infinite, None)
 

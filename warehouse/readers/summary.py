@@ -75,8 +75,10 @@ def weather_notes(reading: Reading) -> list[str]:
     dated = [series for series in reading.series if series.kind == "dated"]
     notes = []
     for variable, (low, high) in POSSIBLE.items():
-        left_out = pl.col(variable).count() - possible_weather(variable).count()
-        if count := sum(series.frame.select(left_out).item() for series in dated if variable in series.frame):
+        frames = [series.frame for series in dated if variable in series.frame]
+        if count := sum(
+            each[variable].count() - each.select(possible_weather(variable).count()).item() for each in frames
+        ):
             values = "value" if count == 1 else "values"
             notes.append(f"Left out {count:,} impossible {values} of {variable}, outside {low:g} to {high:g}.")
     if reading.series and not dated and not any(series.variables for series in reading.series):

@@ -33,13 +33,13 @@ def seasonal_weights(latitude: float) -> dict[str, Floats]:
 
     Global and diffuse go with the extraterrestrial irradiation, and direct normal with a clear sky's, all in
     kWh/m². Sunshine goes with the length of the day, in hours. The clear sky is Ineichen and Perez's (2002) at sea
-    level, with a Linke turbidity TL of 3: DNI = 0.827 S exp(−0.09 m (TL − 1)), with air mass m.
+    level, with a Linke turbidity TL of 3: DNI = 0.827 S exp(−0.09 m (TL − 1)), with Kasten and Young's (1989)
+    air mass m = 1 / (cos θz + 0.50572 (96.07995° − θz)^−1.6364).
     """
-    from pvlib.atmosphere import get_relative_airmass
-
     days = sun.over_days(_DAYS_OF_2001, latitude, 0.0)
     toa, length_h = days.toa_w_m2 * 0.024, days.sunlit * 24
-    air_mass = get_relative_airmass(np.degrees(np.arccos(_afternoon_cosines(latitude).clip(max=1))))
+    cosine = _afternoon_cosines(latitude).clip(max=1)
+    air_mass = 1 / (cosine + 0.50572 * (96.07995 - np.degrees(np.arccos(cosine))) ** -1.6364)
     clear_dni = 0.827 * np.exp(-0.18 * air_mass).mean(axis=1) * days.normal_w_m2 * length_h / 1000
     return {"ghi": toa, "dhi": toa, "dni": clear_dni, "sunshine": length_h}
 

@@ -8,6 +8,9 @@ seconds since 1970 in UTC. Latitudes and longitudes are in degrees; hour angles 
 
 from dataclasses import dataclass
 from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,10 +28,21 @@ Singles = NDArray[np.float32]
 
 
 @cache
+def _pvlibs_spa() -> ModuleType:
+    """`pvlib.spa`, which needs only NumPy. Importing it with the rest of pvlib would add a second to every run."""
+    package = find_spec("pvlib")
+    spec = package and PathFinder.find_spec("spa", package.submodule_search_locations)
+    if not (spec and spec.loader):
+        raise ImportError("pvlib is not installed")
+    module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@cache
 def _daily_ephemeris(index: int) -> Singles:
     """Declination in radians, equation of time in days, and normal irradiance, at 00:00 UTC of each day."""
-    from pvlib import spa
-
+    spa = _pvlibs_spa()
     seconds = (index * _BLOCK_DAYS + np.arange(_BLOCK_DAYS)) * DAY_S
     # Latitude, longitude, height, pressure in hPa, temperature in °C, ΔT in s, refraction in degrees, and threads.
     # The results are geocentric, so only ΔT counts; it is pvlib's default.

@@ -61,7 +61,7 @@ def build_catalogue(store: Store, entries: Sequence[Entry]) -> None:
     with scratch_file(home.scratch) as aside:
         with connect(home.scratch) as db:
             db.execute(f"ATTACH {literal(aside)} AS warehouse (STORAGE_VERSION 'v1.0.0'); USE warehouse")
-            db.execute("CREATE SCHEMA internal")
+            db.execute("BEGIN; CREATE SCHEMA internal")
             for name in stored_tables(entry for entry in entries if entry.view):
                 _add_table(db, store, name, f"internal.{name}", sort=False)
             for entry in entries:
@@ -70,7 +70,7 @@ def build_catalogue(store: Store, entries: Sequence[Entry]) -> None:
                 else:
                     _add_table(db, store, entry.stored[0], identifier(entry.name), sort=True)
                 _add_comments(db, entry.declaration, is_view=bool(entry.view) or _is_linked(store, entry.stored[0]))
-            db.execute("USE memory; DETACH warehouse")
+            db.execute("COMMIT; USE memory; DETACH warehouse")
         # Pin before the swap and let go after it: whichever catalogue a crash leaves has its files.
         store.manifest.pinned |= dict.fromkeys(linked)
         store.manifest.marks.pop(HASH_MARK, None)

@@ -57,7 +57,7 @@ def write_series_part(home: Home, frame: pl.DataFrame, owner_column: str, search
     fields = [pa.field(name, each.type, each.null_count > 0) for name, each in zip(schema, columns, strict=True)]
     content = pa.BufferOutputStream()
     pq.write_table(
-        pa.table(columns, schema=pa.schema(fields)),
+        pa.Table.from_arrays(columns, schema=pa.schema(fields)),
         content,
         row_group_size=_GROUP_ROWS,
         compression="lz4",

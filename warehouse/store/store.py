@@ -18,6 +18,8 @@ from solarlake.warehouse.store.keys import key_of
 from solarlake.warehouse.store.manifest import Manifest, Part, Table, load_manifest, save_manifest
 from solarlake.warehouse.store.parts import write_part, write_rest_of_part
 
+_COMMIT_EVERY_S = 10
+
 
 class Busy(SolarlakeError):
     """Another process is writing to the home."""
@@ -45,11 +47,18 @@ class Store:
     def reload(self) -> None:
         self.manifest = load_manifest(self.home)
         self._saved = self._state() if self.manifest.is_saved else None
+        self._committed_at = time.monotonic()
 
     def commit(self) -> None:
-        if self._state() != self._saved:
+        if (state := self._state()) != self._saved:
             save_manifest(self.home, self.manifest)
-            self._saved = self._state()
+            self._saved = state
+        self._committed_at = time.monotonic()
+
+    def commit_now_and_then(self) -> None:
+        """Commit if the last time was a while ago. A crash then costs no more than that while's work."""
+        if time.monotonic() - self._committed_at > _COMMIT_EVERY_S:
+            self.commit()
 
     def _state(self) -> object:
         manifest = self.manifest

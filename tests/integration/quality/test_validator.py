@@ -2,12 +2,12 @@ import subprocess
 import sys
 
 PROGRAM = """
-import sys, pandas
+import sys, polars
 from solarlake.quality.suites import validator
 
 def check():
     rule = ("ExpectColumnValuesToBeBetween", {"column": "kt", "max_value": 1})
-    print(validator.validate("a", pandas.DataFrame({"kt": [0.5, 1.5]}), [rule], with_rows=True), "great_expectations" in sys.modules)
+    print(validator.validate("a", polars.DataFrame({"kt": [0.5, 1.5]}), [rule], with_rows=True), "great_expectations" in sys.modules)
 
 validator.os.cpu_count = lambda: 2
 validator.start_early()
