@@ -134,9 +134,10 @@ def _seasons(bins: Gain | None, solstice: float) -> _Seasons | None:
     return _Seasons(bins, solstice, number, below, winters, level[known], (level - summer)[known], error[known])
 
 
-def _fall(values: Floats, error: Floats, sound: Mask, spoiled: Mask) -> float:
-    before, after = (np.average(values[side], weights=error[side] ** -2) for side in (sound, spoiled))
-    return float(before - after)
+def _fall(values: Floats, error: Floats, sound: Mask, spoiled: Mask) -> Floats:
+    """The weighted mean of the sound winters less that of the spoiled: one figure, or one for each row of the masks."""
+    before, after = (side @ (values * error**-2) / (side @ error**-2) for side in (sound, spoiled))
+    return np.asarray(before - after)
 
 
 def _split(seasons: _Seasons, reference: str) -> tuple[Mask, Mask] | None:
@@ -146,23 +147,23 @@ def _split(seasons: _Seasons, reference: str) -> tuple[Mask, Mask] | None:
     # Second differences take no notice of a trend; 0.6 times their median size is a normal scatter's deviation.
     scatter = 0.6 * float(np.median(np.abs(np.diff(contrast, 2))))
     error = np.maximum(np.hypot(seasons.error, _LEAST_SD[reference]), scatter)
-    best, surest = None, _SURE_SDS
-    for begin in range(_FEWEST_SOUND, count - _FEWEST_SPOILED + 1):
-        for end in range(begin + _FEWEST_SPOILED, count + 1):
-            # A loss that grows slowly shows best against the earliest winters.
-            for sound_end in {begin, max(_FEWEST_SOUND, begin // 2)}:
-                sound, run = at < sound_end, (at >= begin) & (at < end)
-                loss = _fall(contrast, error, sound, run)
-                sds = loss / math.sqrt(sum(1 / (error[side] ** -2).sum() for side in (sound, run)))
-                # Every winter must share in it, and it must be winter that fell, not summer that rose.
-                if sds > surest and loss >= smallest and _fall(seasons.level, error, sound, run) >= loss / 2:
-                    each = np.median(contrast[sound]) - contrast[run]
-                    if np.sort(each)[-_FEWEST_SPOILED] >= 0.75 * smallest and np.median(each) >= 0.75 * smallest:
-                        best, surest = (begin, end), sds
-    if best is None:
+    # Every run of winters is tried. A loss that grows slowly shows best against the earliest winters.
+    begins, ends = np.nonzero((at[:, None] >= _FEWEST_SOUND) & (np.arange(count + 1) >= at[:, None] + _FEWEST_SPOILED))
+    sound_ends = np.concatenate([begins, np.maximum(_FEWEST_SOUND, begins // 2)])
+    begins, ends = np.tile(begins, 2), np.tile(ends, 2)
+    sound, run = at < sound_ends[:, None], (at >= begins[:, None]) & (at < ends[:, None])
+    loss = _fall(contrast, error, sound, run)
+    sds = loss / np.sqrt(1 / (sound @ error**-2) + 1 / (run @ error**-2))
+    # It must be winter that fell, not summer that rose, and every winter must share in it.
+    is_sure = (sds > _SURE_SDS) & (loss >= smallest) & (_fall(seasons.level, error, sound, run) >= loss / 2)
+    for best in np.flatnonzero(is_sure)[np.argsort(-sds[is_sure], kind="stable")]:
+        each = np.median(contrast[sound[best]]) - contrast[run[best]]
+        if min(np.sort(each)[-_FEWEST_SPOILED], np.median(each)) >= 0.75 * smallest:
+            break
+    else:
         return None
     # The surest run is the deepest part. Take in the winters on either side that have lost enough to matter.
-    begin, end = best
+    begin, end = int(begins[best]), int(ends[best])
     while begin > _FEWEST_SOUND and np.median(contrast[: begin - 1]) - contrast[begin - 1] > smallest / 2:
         begin -= 1
     while end < count and np.median(contrast[:begin]) - contrast[end] > smallest / 2:

@@ -61,14 +61,20 @@ def _add_closure(rows: Rows, flags: dict[str, Flags], usable: Mask, tracking: Ma
     is_open = np.abs(gap) >= limit
 
     day = np.repeat(np.arange(len(rows.days)), np.diff(rows.days, append=len(rows)))
-    telling = usable & (cosine > _LOWEST_TELLING_COSINE)
-    evidence = Evidence.of(ghi[telling], dhi[telling], beam[telling], cosine[telling], day[telling], len(rows.days))
     day_gap = _ratio_by_day(rows, ghi, summed, usable) - 1
     is_slight = np.abs(day_gap) < _CALIBRATION_GAP
     miscalibrated = is_slight[day] & (np.abs(gap - day_gap[day]) < limit)
+    # On most days the components agree throughout, and there is no blame to weigh.
+    is_disputed = ~is_slight | (rows.count_by_day(is_open & usable) > 0)
+    telling = usable & (cosine > _LOWEST_TELLING_COSINE) & is_disputed[day]
+    evidence = Evidence.of(ghi[telling], dhi[telling], beam[telling], cosine[telling], day[telling], len(rows.days))
 
-    others_plausible = rows.count_by_day(telling & ~(flags["dhi"].without("rare") & flags["dni"].without("rare"))) == 0
-    wrong_all_day = ~is_slight & others_plausible & _global_is_implausible(rows, evidence, summed, beam, telling)
+    wrong_all_day = ~is_slight & (evidence.count > 0)
+    if wrong_all_day.any():
+        is_odd = telling & ~(flags["dhi"].without("rare") & flags["dni"].without("rare"))
+        wrong_all_day &= (rows.count_by_day(is_odd) == 0) & _global_is_implausible(
+            rows, evidence, summed, beam, telling
+        )
     # Neither of the others can alone be so wrong that global falls short of each.
     under_both = (dhi > 1.15 * ghi) & (beam > 1.15 * ghi)
     global_is_wrong = usable & tracking & (under_both | (wrong_all_day[day] & (gap * day_gap[day] > 0)))

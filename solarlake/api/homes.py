@@ -88,6 +88,8 @@ def run(
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     with writing(Home.find(home)) as store:
         _ = store.settings  # wrong settings stop the run before it changes anything
+        if given:
+            validator.start_early()  # copying them in mostly waits for the disk
         return refresh(store, intake.take_in(store, map(Path, given)), until)
 
 

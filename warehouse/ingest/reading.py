@@ -5,7 +5,7 @@ again only when that key changes. Readers run in another process, so that one th
 """
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -27,7 +27,7 @@ from solarlake.warehouse.workers import grouped, run_each
 _TASK_BYTES = 20_000_000
 _BYTES_AT_ONCE = 500_000_000  # a file's values take about as much memory as its text takes disk
 _PROCESSES = min(os.cpu_count() or 1, 4)  # more at once would mostly take memory
-_MANY_FILES = 400  # small files are mostly Python's work, which Polars' threads only slow
+_MANY_FILES = 400
 _MOST_DEATHS = 10  # each has its archive read again, so after these the archive is rejected whole
 
 
@@ -45,9 +45,14 @@ def start_reader_early(store: Store) -> None:
     held = Holdings(store.manifest.journal).held
     unread = [store.home.kept(sha256) for sha256 in held if short(sha256) not in read]
     if unread and not store.settings.dask_scheduler:
-        many = len(unread) > _MANY_FILES
-        size = 0 if many else sum(path.stat().st_size for path in unread if path.exists())
-        isolation.start_early(min(_PROCESSES, len(unread), 1 + size // _TASK_BYTES), one_thread=many)
+        sizes = [path.stat().st_size for path in unread[: _MANY_FILES + 1] if path.exists()]
+        count = _PROCESSES if _fills_every_core(sizes) else min(_PROCESSES, len(sizes), 1 + sum(sizes) // _TASK_BYTES)
+        isolation.start_early(count, one_thread=_fills_every_core(sizes))
+
+
+def _fills_every_core(sizes: Collection[int]) -> bool:
+    """Whether files of these sizes in bytes give each process plenty to do. Polars' own threads then only slow it."""
+    return len(sizes) > _MANY_FILES or (len(sizes) >= _PROCESSES and sum(sizes) > _PROCESSES * _TASK_BYTES)
 
 
 def read_files(store: Store) -> None:
@@ -102,7 +107,7 @@ def _read_all(store: Store, files: Mapping[str, Held]) -> Iterator[RawRows]:
     tasks = [[files[file] for file in group] for group in grouped(sizes, _TASK_BYTES) if group]
     at_once = min(max(_BYTES_AT_ONCE // max([1, *sizes.values()]), 1), _PROCESSES)
     suspects: list[Held] = []
-    work = partial(_read_together, len(files) > _MANY_FILES)
+    work = partial(_read_together, _fills_every_core(sizes.values()))
     for results, died_on in run_each(store, work, tasks, "Reading files", at_once=at_once):
         yield from results
         suspects += died_on

@@ -32,6 +32,7 @@ _WEB_PAGE = re.compile(
 _ODD_SPACES = {"\u00a0": b" ", "\u202f": b" ", "\u2009": b" ", "\u200b": b""}
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xc2[\xa0-\xbf]|^\xef\xbb\xbf")
 #: Byte A0 is Windows' no-break space and DOS's á. These are places where Spanish has no á.
+_NOT_PLAIN = re.compile(r"[^a-z0-9]")
 _NO_BREAK_SPACE = re.compile(rb"[a\d]\xa0|\xa0[A-Z\d(]|[eo]\xa0(?![a-z])|\xa0(?:de|del|la|el)[ \xa0]")
 _CONTROL = re.compile(rb"\x00+|[\x01-\x08\x0e-\x19\x1b-\x1f]")
 _SPANISH_CHARACTERS = "áéíóúñüçàèòïÁÉÍÓÚÑÜÇÀÈÒºª°²"
@@ -145,6 +146,8 @@ def _code_page(data: bytes) -> str:
 @lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A header without case, accents, spaces or punctuation: `Radiación (MJ/m²)` is `radiacionmjm2`."""
+    if name.isascii() and name.isalnum():
+        return name.lower()
     if "Ã" in name or "Â" in name:  # UTF-8 that a spreadsheet took for cp1252
         name = name.encode("cp1252", errors="ignore").decode(errors="ignore")
-    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", name).lower())
+    return _NOT_PLAIN.sub("", unicodedata.normalize("NFKD", name).lower())
