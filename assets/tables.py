@@ -1,7 +1,6 @@
 """Every table of the warehouse. A new `.sql` file joins by itself; a new Python table is one line here."""
 
 from solarlake.quality.findings import level_tables
-from solarlake.quality.findings.seasonal_table import seasonal_losses
 from solarlake.quality.findings.table import findings
 from solarlake.quality.suites.results import EXPECTATIONS
 from solarlake.warehouse.assessment import (
@@ -60,7 +59,6 @@ _PYTHON_TABLES = (
     site_hours.site_hourly,
     site_days.site_daily,
     *level_tables.TABLES,
-    seasonal_losses,
     findings,
     site_months.ground_months,
     site_months.adapted_months,

@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py minutes [STATION_YEARS]   one-minute files, against a pandas and pvlib script
     python benchmarks/speed.py tenfold [STATION_YEARS]   one-minute files, against a tenth of them
-    python benchmarks/speed.py national [STATIONS]       25 years of SIAR exports for each station
+    python benchmarks/speed.py national [STATIONS [N]]   25 years of SIAR exports for each station, N to a file
     python benchmarks/speed.py demo                      one new file on the demo, by `run` and under `serve`
     python benchmarks/speed.py site                      one site, from its files to its report
 
@@ -153,10 +153,10 @@ def site(folder):
     over_imports("From files to report", to_report, rounds=3)
 
 
-def national(folder, count=500):
+def national(folder, count=500, file_years=1):
     if not (folder / "exports").exists():
         (folder / "exports").mkdir()
-        write_exports(folder, count)
+        write_exports(folder, count, file_years)
     home = folder / "home"
 
     def full_run(label, *program):
@@ -164,7 +164,7 @@ def national(folder, count=500):
         shutil.copytree(folder / "exports", home / "inbox", copy_function=os.link)
         os.sync()
         time.sleep(2)  # files changed just now are always hashed again
-        return timed(f"{label}, {count * 25:,} files", *program, "run", "--home", home)
+        return timed(f"{label}, {count * 25 // file_years:,} files", *program, "run", "--home", home)
 
     def new_year(n):
         return timed("one new file", *SOLARLAKE, "run", folder / f"J{n + 1:02}_2025.csv", "--home", home)

@@ -41,10 +41,10 @@ def minute_files(folder, count):
     return [stations, *files]
 
 
-def write_exports(folder, count):
+def write_exports(folder, count, file_years=1):
     """In SIAR's layout and encoding, with its 24 columns. A third of the sensors get a step.
 
-    25 years go into `exports/`, and the 26th year of the first stations beside it.
+    25 years go into `exports/`, `file_years` to a file, and the 26th year of the first stations beside it.
     """
     rng, days = np.random.default_rng(1), pl.date_range(date(2000, 1, 1), date(2025, 12, 31), eager=True)
     region, places = Region(rng, 10957, len(days)), []
@@ -56,7 +56,7 @@ def write_exports(folder, count):
         ghi = region.neighbour() * gain * sun.over_days(region.days, latitude, longitude).toa_w_m2 * 0.0864
         keys = {"IdProvincia": 23, "IdEstacion": n, "Fecha": days, "Año": days.dt.year(), "Dia": days.dt.ordinal_day()}
         table = pl.DataFrame(keys | others | {"Radiación (MJ/m2)": ghi.round(2)}).fill_nan(None)
-        for (year,), rows in table.partition_by("Año", as_dict=True).items():
+        for (year,), rows in table.group_by(2000 + (pl.col("Año") - 2000) // file_years * file_years):
             text = rows.write_csv(separator=";", decimal_comma=True, date_format="%d/%m/%Y", line_terminator="\r\n")
             if year < 2025 or n <= NEW_YEARS:
                 (folder / ("exports" if year < 2025 else "") / f"J{n:02}_{year}.csv").write_bytes(

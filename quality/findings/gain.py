@@ -121,7 +121,7 @@ def _allow_for_cloud(value: Floats, clearness: Floats) -> tuple[Floats, Floats]:
     """
     from scipy.ndimage import gaussian_filter1d
 
-    classes = np.argsort(clearness, kind="stable")[len(value) % _CLEARNESS_CLASSES :].reshape(_CLEARNESS_CLASSES, -1)
+    classes = np.argsort(clearness)[len(value) % _CLEARNESS_CLASSES :].reshape(_CLEARNESS_CLASSES, -1)
     place = np.interp(clearness, clearness[classes[:, classes.shape[1] // 2]], np.arange(_CLEARNESS_CLASSES))
     below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
 

@@ -1,12 +1,13 @@
-"""The table `sensor_levels`, and those of its findings and its ratios. All are cut from one fit, `_level_fits`."""
+"""The tables of sensor levels and of seasonal losses. All are cut from one pass over the records, `_level_fits`."""
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import astuple
 
 import numpy as np
 import polars as pl
 
-from solarlake.quality.findings import calibration
+from solarlake.quality.findings import calibration, seasonal
 from solarlake.quality.findings.finding import day
 from solarlake.quality.findings.levels import Chain, per_cent
 from solarlake.quality.findings.records import dni_records, ground_records, neighbours
@@ -36,9 +37,15 @@ def level_fits(inputs: Inputs) -> pl.DataFrame:
     whom (VARCHAR): The words that name the reference.
     bin_first, bin_last (DOUBLE[]): Days from 1970.
     ratio_pct, adjusted_pct, fitted_pct (DOUBLE[])
+    winter_first, winter_last (DOUBLE[], null): On a record's first stretch, the winters of its seasonal loss.
+    winter_loss_pct (DOUBLE[], null)
+    winter_reference, winter_evidence (VARCHAR, null)
     """
-    records = itertools.chain(ground_records(inputs), dni_records(inputs))
-    rows = [(*dataset, *row) for dataset, scales in records for row in _rows(calibration.chain(*scales))]
+    rows = []
+    for dataset, scales in itertools.chain(ground_records(inputs), dni_records(inputs)):
+        loss = seasonal.find(scales[0], scales[0].latitude) if scales[0].variable == "ghi" else None
+        for number, row in enumerate(_rows(calibration.chain(*scales))):
+            rows.append((*dataset, *row, *_winters(None if number else loss)))
     return pl.DataFrame(rows, schema=inputs.schema, orient="row").sort(*DATASET, "variable", "start_date")
 
 
@@ -53,6 +60,12 @@ def _rows(chain: Chain) -> Iterator[tuple[object, ...]]:
             chain.whom,
             *columns[:, (bins.first >= each.first) & (bins.first <= each.last)].tolist(),
         )
+
+
+def _winters(loss: seasonal.SeasonalLoss | None) -> tuple[object, ...]:
+    if loss is None:
+        return (None,) * 5
+    return *np.array([astuple(each) for each in loss.winters], float).T.tolist(), loss.reference, loss.evidence
 
 
 @python_table("sensor_levels", scope="per_station", reads=["_level_fits"])
@@ -126,4 +139,33 @@ def level_ratios(inputs: Inputs) -> pl.DataFrame:
     )
 
 
-TABLES = (level_fits, sensor_levels, level_findings, level_ratios)
+@python_table("_seasonal_losses", scope="per_station", reads=["_level_fits"])
+def seasonal_losses(inputs: Inputs) -> pl.DataFrame:
+    """One row per winter of a seasonal loss: the span of days that is too spoiled to use.
+
+    Columns:
+    station_id, source, product (key)
+    variable (key)
+    start_date (DATE, key)
+    end_date (DATE)
+    loss_pct (0 to 100): How far midwinter has fallen against summer, since the record's first winters.
+    reference, evidence (VARCHAR): Those of the whole finding.
+    """
+    return (
+        inputs.scan("_level_fits")
+        .drop_nulls("winter_first")
+        .explode("winter_first", "winter_last", "winter_loss_pct")
+        .select(
+            *DATASET,
+            "variable",
+            start_date=pl.col("winter_first").cast(pl.Int32).cast(pl.Date),
+            end_date=pl.col("winter_last").cast(pl.Int32).cast(pl.Date),
+            loss_pct="winter_loss_pct",
+            reference="winter_reference",
+            evidence="winter_evidence",
+        )
+        .collect()
+    )
+
+
+TABLES = (level_fits, sensor_levels, level_findings, level_ratios, seasonal_losses)

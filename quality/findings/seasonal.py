@@ -94,14 +94,17 @@ def find(records: Records, latitude: float) -> SeasonalLoss | None:
 
 def _against_reference(records: Records) -> tuple[str, str, Gain | None]:
     """The kind of the best reference, the words that name it, and the gain against it."""
-    options = [("satellite", name, values) for name, values in records.satellites.items()]
+
+    def covers(values: Floats) -> bool:
+        return bool(np.isfinite(values[np.isfinite(records.own)]).mean() >= _ENOUGH_COVER)
+
+    for name, values in records.satellites.items():
+        if covers(values):
+            return "satellite", name, gain.against(records.axis, records.own, values)
     if len(records.neighbours) >= 2:
-        rows = np.array(list(records.neighbours.values()))
-        together = np.where(np.isfinite(rows).sum(axis=0) >= 2, gain.consensus(rows), np.nan)
-        options.append(("neighbours", f"{len(rows)} neighbours", together))
-    for reference, whom, values in options:
-        if np.isfinite(values[np.isfinite(records.own)]).mean() >= _ENOUGH_COVER:
-            return reference, whom, gain.against(records.axis, records.own, values)
+        together, ratio = records.against_consensus(records.neighbours)
+        if covers(together):
+            return "neighbours", f"{len(records.neighbours)} neighbours", ratio
     return "none", "", None
 
 

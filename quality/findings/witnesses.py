@@ -62,6 +62,18 @@ class Records:
     def clearest(self) -> Gain | None:
         return gain.envelope(self.axis, self.own) if self.axis.is_daily and self.variable == "ghi" else None
 
+    @cached_property
+    def _consensuses(self) -> dict[tuple[str, ...], tuple[Floats, Gain | None]]:
+        return {}
+
+    def against_consensus(self, neighbours: dict[str, Floats]) -> tuple[Floats, Gain | None]:
+        """The consensus of these neighbours, wherever two of them have a value, and the gain against it."""
+        if (names := tuple(neighbours)) not in self._consensuses:
+            rows = np.array(list(neighbours.values()))
+            together = np.where(np.isfinite(rows).sum(axis=0) >= 2, gain.consensus(rows), np.nan)
+            self._consensuses[names] = together, gain.against(self.axis, self.own, together)
+        return self._consensuses[names]
+
     def against_each(self, references: dict[str, Floats]) -> dict[str, Gain]:
         return {name: pair for name, row in references.items() if (pair := gain.against(self.axis, self.own, row))}
 
@@ -161,8 +173,8 @@ def best_comparison(scales: Sequence[Records]) -> Comparison | None:
     """The first reference that covers most of the record; else its clearest days; else the one that covers most."""
     partial = []
     for records in scales:
-        for reference, whom, own, other in _references(records):
-            if ratio := gain.against(records.axis, own, other):
+        for reference, whom, other, ratio in _references(records):
+            if ratio:
                 if reference == "components":
                     ratio = replace(ratio, cycle_sd=_COMPONENTS_CYCLE_SD)
                 cover = float(np.isfinite(other[np.isfinite(records.own)]).mean())
@@ -174,17 +186,17 @@ def best_comparison(scales: Sequence[Records]) -> Comparison | None:
     return max(partial, key=lambda option: option[0])[1] if partial else None
 
 
-def _references(records: Records) -> Iterator[tuple[str, str, Floats, Floats]]:
-    """Best first: each one's kind, the words that name it, the station's values and its own."""
-    if records.components:
-        yield "components", "its own global less diffuse", records.components.measured, records.components.implied
-    if records.usable_neighbours:
-        rows = np.array(list(records.usable_neighbours.values()))
-        together = np.where(np.isfinite(rows).sum(axis=0) >= 2, gain.consensus(rows), np.nan)
-        yield "neighbours", f"{len(rows)} neighbours", records.own, together
+def _references(records: Records) -> Iterator[tuple[str, str, Floats, Gain | None]]:
+    """Best first: each one's kind, the words that name it, its values, and the station's gain against them."""
+    if components := records.components:
+        ratio = gain.against(records.axis, components.measured, components.implied)
+        yield "components", "its own global less diffuse", components.implied, ratio
+    if neighbours := records.usable_neighbours:
+        yield "neighbours", f"{len(neighbours)} neighbours", *records.against_consensus(neighbours)
     if records.satellites:
         name = max(records.satellites, key=lambda each: np.isfinite(records.satellites[each] + records.own).sum())
-        yield "satellite", name, records.own, records.satellites[name]
+        values = records.satellites[name]
+        yield "satellite", name, values, gain.against(records.axis, records.own, values)
 
 
 def _within(days: Floats, parts: list[Stretch]) -> Mask:

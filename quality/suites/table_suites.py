@@ -7,6 +7,7 @@ column, any null, and any repeated key. The table passes exactly when those do.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import polars as pl
 import polars.selectors as cs
@@ -22,6 +23,7 @@ from solarlake.warehouse.store.store import Store
 
 #: A column that is null where any required one is. Each expectation costs milliseconds, so one serves them all.
 _REQUIRED = "required_columns"
+_NAME_DIGITS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +83,11 @@ def _column_rules(column: Column, gate: Gate) -> Iterator[Rule]:
         yield Rule(f"{name}_ceiling", words, under, excess.arg_max(), excess > slack)
 
 
-def _parts(store: Store, table: Declaration) -> Iterator[pl.DataFrame]:
+def _rows_in(files: Sequence[Path], table: Declaration) -> Iterator[pl.DataFrame]:
     """A station's rows all lie in one part, so parts can be searched one at a time. NaN fails any lower bound."""
     excesses = {f"{c.name}_excess": pl.col(c.name) - pl.col(c.ceiling[0]) for c in table.columns if c.ceiling}
     required = pl.when(pl.all_horizontal(pl.col(_required(table)).is_not_null())).then(1).alias(_REQUIRED)
-    for file in store.files(table.name):
+    for file in files:
         rows = pl.read_parquet(file, glob=False).with_columns(cs.float().fill_nan(-math.inf))
         yield rows.with_columns(required, **excesses)
 
@@ -95,28 +97,28 @@ def _mark(table: Declaration) -> str:
 
 
 def check_table(store: Store, table: Declaration) -> list[Failure]:
-    """Run the table's suite, unless it has already passed as it now is."""
-    key = key_of(store.table(table.name).content(), store.settings.gate)
-    if store.manifest.marks.get(_mark(table)) == key:
-        return []
+    """Run the table's suite on those of its parts that have not yet passed it."""
+    key, parts = key_of(store.settings.gate), store.table(table.name).parts
+    passed = store.manifest.marks.get(_mark(table), "").split()  # the key, and the beginning of each part's name
+    new = [part for part in parts if part.rows and not (key in passed and part.file[:_NAME_DIGITS] in passed)]
     failures = []
-    if store.table(table.name).rows:
+    if files := [store.home.parquet / part.file for part in new]:
         suite = rules(table, store.settings.gate)
         wanted = [pl.int_range(1), *(rule.worst_rows for rule in suite)]  # the first row too, so as never to have none
         positions = pl.concat(each.cast(pl.UInt32) for each in wanted).drop_nulls().unique()
-        worst = pl.concat(part[part.select(positions).to_series()] for part in _parts(store, table))
+        worst = pl.concat(part[part.select(positions).to_series()] for part in _rows_in(files, table))
         # A column with no values breaks no range, but Great Expectations would fail it for having no extremes.
         empty = {column.name for column in worst if column.null_count() == worst.height} - {_REQUIRED}
         suite = [rule for rule in suite if rule.expectation[1].get("column") not in empty]
         outcomes = validate(table.name, worst, [rule.expectation for rule in suite])
-        failures = [_failure(store, table, rule) for rule, (held, _) in zip(suite, outcomes, strict=True) if not held]
+        failures = [_failure(files, table, rule) for rule, (held, _) in zip(suite, outcomes, strict=True) if not held]
     if not failures:
-        store.manifest.marks[_mark(table)] = key
+        store.manifest.marks[_mark(table)] = " ".join([key, *(part.file[:_NAME_DIGITS] for part in parts)])
     return failures
 
 
-def _failure(store: Store, table: Declaration, rule: Rule) -> Failure:
-    owners = pl.concat(part.filter(rule.broken)[table.key[0]] for part in _parts(store, table))
+def _failure(files: Sequence[Path], table: Declaration, rule: Rule) -> Failure:
+    owners = pl.concat(part.filter(rule.broken)[table.key[0]] for part in _rows_in(files, table))
     return Failure(rule, len(owners), str(owners.min()))
 
 

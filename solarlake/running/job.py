@@ -22,7 +22,7 @@ def definitions_of(home: Home) -> dg.Definitions:
 
 
 def run_job(store: Store, until: str | None = None, tags: Mapping[str, str] | None = None) -> None:
-    """Files must have been taken in already. A step's failure is raised as it was.
+    """The caller holds the store, and has taken the files in. A step's failure is raised as it was.
 
     With `until`, only that asset and those before it are run, and the catalogue gets the tables that are current.
     `tags` are shown on the run in Dagster.
@@ -42,7 +42,7 @@ def run_job(store: Store, until: str | None = None, tags: Mapping[str, str] | No
             if stems_from(error, dg.DagsterExecutionInterruptedError, KeyboardInterrupt):
                 raise Interrupted from None
             raise
-    store.reload()
+    store.commit()
     if selection and dg.AssetKey("catalogue") not in selection:
         serve.publish_catalogue(store, only_current=True)
 

@@ -154,4 +154,5 @@ def _cause_of(failure: dg.DagsterEvent) -> str:
 def _failed_downloads(events: list[dg.DagsterEvent]) -> Iterator[str]:
     for check in (event.event_specific_data for event in events):
         if isinstance(check, dg.AssetCheckEvaluation) and check.check_name == "complete":
-            yield from map(str, cast(list[str], check.metadata["errors"].value))
+            for kind in ("errors", "warnings"):
+                yield from map(str, cast(list[str], check.metadata[kind].value))

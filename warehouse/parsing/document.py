@@ -114,12 +114,15 @@ class Document:
     @cached_property
     def headers(self) -> list[Header]:
         """Every way to read an opening line as a header. The search ends a few lines into the data."""
-        found, data_lines = [], 0
+        found, data_lines, wordless_lines = [], 0, 0
         for number, line in enumerate(self.head):
-            if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line)) + _DATA_DIGIT_EXCESS:
+            letters = len(re.findall(r"[^\W\d]", line))
+            if len(re.findall(r"\d", line)) > letters + _DATA_DIGIT_EXCESS:
                 data_lines += 1
                 if data_lines > _DATA_LINES_SEARCHED:
                     break
+            if not letters and (wordless_lines := wordless_lines + bool(line.strip(",;| \t"))) > 1:
+                continue  # the first such line may number the columns, but the rest are their values
             for separator in SEPARATORS:
                 if separator in line:
                     cells = _header_cells(line, separator)

@@ -3,6 +3,7 @@
 Days are 00–24 UTC. Half-hours are labelled by their end, in UTC. A month's value is its mean day's.
 """
 
+import re
 from datetime import timedelta
 
 import polars as pl
@@ -208,6 +209,12 @@ def _station_id(code: pl.Expr) -> pl.Expr:
 
 def _station_id_from_numbers(table: Table) -> pl.Series:
     """Return ids from the province's and the station's numbers: 23 and 9 give `siar:J09`."""
+    provinces, numbers = table.raw("IdProvincia"), table.raw("IdEstacion")
+    # Most files are of one station, and a network has thousands of them.
+    is_one = provinces.n_unique() == numbers.n_unique() == 1
+    both = re.fullmatch(r"([0-9]+);([0-9]{1,4})", f"{provinces[0]};{numbers[0]}") if is_one else None
+    if both and int(both[1]) in _PROVINCES:
+        return pl.Series([f"siar:{_PROVINCES[int(both[1])]}{int(both[2]):02}"]).new_from_index(0, len(numbers))
     province, number = (pl.lit(table.numbers(name)) for name in ("IdProvincia", "IdEstacion"))
     letters = province.cast(pl.Int32, strict=False).replace_strict(_PROVINCES, default=None)
     digits = number.cast(pl.UInt16, strict=False).cast(pl.String).str.zfill(2)

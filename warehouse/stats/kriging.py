@@ -1,4 +1,4 @@
-"""Universal kriging, as scikit-learn's Gaussian process with an exponential covariance and a linear trend.
+"""Universal kriging, as a Gaussian process with an exponential covariance and a linear trend.
 
 The range, the nugget and the trend's covariates are chosen by likelihood. The leave-one-out error repeats
 that choice without each station, so it is not flattered by it.
@@ -6,7 +6,6 @@ that choice without each station, so it is not flattered by it.
 
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -38,30 +37,14 @@ def _inputs(places: Floats, centre: Floats) -> Floats:
     return np.column_stack([positions_km(latitude, longitude), *terms])
 
 
-def _kernel(range_km: float, trend: str) -> Any:
-    """Return the covariance exp(−d / range) + Σ w f(a) f(b) between rows a and b of `_inputs`.
+def _covariance(a: Floats, b: Floats, range_km: float, trend: str) -> Floats:
+    """Return exp(−d / range) + Σ w f(a) f(b) between each row of `a` and each of `b`, which come from `_inputs`.
 
     d is their distance in km, f each of the trend's terms, and w its weight in `_TRENDS`.
     """
-    from sklearn.gaussian_process.kernels import Kernel, Matern
+    from scipy.spatial.distance import cdist
 
-    field, weights = Matern(range_km, nu=0.5), np.array(_TRENDS[trend])
-
-    class WithTrend(Kernel):  # type: ignore[misc]
-        def __init__(self) -> None:
-            pass
-
-        def __call__(self, a: Floats, b: Floats | None = None, eval_gradient: bool = False) -> Floats:
-            b = a if b is None else b
-            return np.asarray(field(a[:, :3], b[:, :3]) + (a[:, 3:] * weights) @ b[:, 3:].T)
-
-        def diag(self, a: Floats) -> Floats:
-            return np.asarray(1 + a[:, 3:] ** 2 @ weights)
-
-        def is_stationary(self) -> bool:
-            return False
-
-    return WithTrend()
+    return np.asarray(np.exp(cdist(a[:, :3], b[:, :3]) / -range_km) + (a[:, 3:] * _TRENDS[trend]) @ b[:, 3:].T)
 
 
 def krige(stations: Floats, values: Floats, targets: Floats) -> list[Surface]:
@@ -69,14 +52,14 @@ def krige(stations: Floats, values: Floats, targets: Floats) -> list[Surface]:
 
         value = mean + kᵀ (K + nugget I)⁻¹ (values − mean)
 
-    K is `_kernel` between the stations, and k between them and a target.
+    K is `_covariance` between the stations, and k between them and a target.
 
     Args:
         stations: Rows of latitude and longitude in degrees, and altitude in metres.
         values: A row for each station and a column for each variable, in any unit.
         targets: The places to predict, as `stations`. One above the highest station is taken at that altitude.
     """
-    from sklearn.gaussian_process import GaussianProcessRegressor
+    from scipy.linalg import solve_triangular
 
     targets = targets.copy()  # no station tells what happens above the highest
     targets[:, 2] = np.minimum(targets[:, 2], stations[:, 2].max())
@@ -84,7 +67,7 @@ def krige(stations: Floats, values: Floats, targets: Floats) -> list[Surface]:
     known, wanted, y = _inputs(stations, centre), _inputs(targets, centre), values - values.mean(axis=0)
     options, likelihoods, likelihoods_left_out, errors_left_out, variances = [], [], [], [], []
     for range_km, trend in product(_RANGES_KM, _TRENDS):
-        eigenvalues, vectors = np.linalg.eigh(_kernel(range_km, trend)(known))
+        eigenvalues, vectors = np.linalg.eigh(_covariance(known, known, range_km, trend))
         for nugget in _NUGGETS:
             with_nugget = eigenvalues + nugget
             solved, precision = (vectors / with_nugget) @ (vectors.T @ y), ((vectors**2) @ (1 / with_nugget))[:, None]
@@ -103,10 +86,11 @@ def krige(stations: Floats, values: Floats, targets: Floats) -> list[Surface]:
     surfaces = []
     for column, best in enumerate(np.argmax(likelihoods, axis=0)):
         range_km, trend, nugget = options[best]
-        process = GaussianProcessRegressor(_kernel(range_km, trend), alpha=nugget, optimizer=None).fit(
-            known, y[:, column]
-        )
-        mean, sd = process.predict(wanted, return_std=True)
-        spread = np.sqrt((sd**2 + nugget) * variances[best][column])
+        # Rasmussen and Williams (2006), algorithm 2.1
+        root = np.linalg.cholesky(_covariance(known, known, range_km, trend) + nugget * np.eye(count))
+        whitened = solve_triangular(root, _covariance(known, wanted, range_km, trend), lower=True)
+        mean = solve_triangular(root, y[:, column], lower=True) @ whitened
+        unexplained = np.maximum(1 + wanted[:, 3:] ** 2 @ _TRENDS[trend] - (whitened**2).sum(axis=0), 0)
+        spread = np.sqrt((unexplained + nugget) * variances[best][column])
         surfaces.append(Surface(mean + values[:, column].mean(), spread, left_out[:, column], trend))
     return surfaces

@@ -102,6 +102,11 @@ def load_manifest(home: Home) -> Manifest:
     return manifest
 
 
+def refuse_newer_format(home: Home) -> None:
+    for path in (home.spare, home.manifest):
+        _read(home, path)
+
+
 def save_manifest(home: Home, manifest: Manifest) -> None:
     if manifest._notice:
         leave_notice(home, manifest._notice)

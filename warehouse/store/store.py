@@ -15,7 +15,7 @@ from solarlake.warehouse.errors import SolarlakeError
 from solarlake.warehouse.settings import Settings, load_settings
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.keys import key_of
-from solarlake.warehouse.store.manifest import Manifest, Part, Table, load_manifest, save_manifest
+from solarlake.warehouse.store.manifest import Manifest, Part, Table, load_manifest, refuse_newer_format, save_manifest
 from solarlake.warehouse.store.parts import write_part, write_rest_of_part
 
 _COMMIT_EVERY_S = 10
@@ -29,8 +29,9 @@ class Store:
     """One state of a home. Changes reach the disk's manifest only at `commit`."""
 
     def __init__(self, home: Home) -> None:
-        self.home = home
-        self.reload()
+        self.home, self.manifest = home, load_manifest(home)
+        self._saved = self._state() if self.manifest.is_saved else None
+        self._committed_at = time.monotonic()
 
     def __reduce__(self) -> tuple[object, ...]:
         """A worker gets the home and the settings, and loads the committed manifest if it needs it."""
@@ -43,11 +44,6 @@ class Store:
     @cached_property
     def settings(self) -> Settings:
         return load_settings(self.home.settings)
-
-    def reload(self) -> None:
-        self.manifest = load_manifest(self.home)
-        self._saved = self._state() if self.manifest.is_saved else None
-        self._committed_at = time.monotonic()
 
     def commit(self) -> None:
         if (state := self._state()) != self._saved:
@@ -231,10 +227,14 @@ def is_being_written(home: Home) -> bool:
         return True
 
 
+#: The stores that this process is writing to, by their home's folder.
+_held: dict[Path, Store] = {}
+
+
 @contextmanager
 def writing(home: Home, wait_s: float = 0.5) -> Iterator[Store]:
-    """The store, held against other writers. A thread that holds it may take it again."""
-    load_manifest(home)  # refuses a newer format before anything is touched
+    """The store, held against other writers. A thread that holds it may take it again, and gets the same one."""
+    refuse_newer_format(home)  # before anything is touched
     home.store.mkdir(parents=True, exist_ok=True)
     lock = FileLock(home.store / "lock", timeout=0, is_singleton=True)
     try:
@@ -242,11 +242,13 @@ def writing(home: Home, wait_s: float = 0.5) -> Iterator[Store]:
     except Timeout:
         raise Busy(f"Another solarlake is writing to {home.root}. Wait for it to end, and try again.") from None
     try:
-        store = Store(home)
         if lock.lock_counter == 1:
+            _held[home.root] = Store(home)
             shutil.rmtree(home.scratch, ignore_errors=True)  # what a killed writer left
             home.inbox.mkdir(exist_ok=True)
-            store.commit()
-        yield store
+            _held[home.root].commit()
+        yield _held[home.root]
     finally:
+        if lock.lock_counter == 1:
+            _held.pop(home.root, None)
         lock.release()

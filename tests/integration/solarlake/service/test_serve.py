@@ -8,14 +8,18 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 
 import httpx
 import psutil
 import pytest
 
 import solarlake
+from solarlake.running.instance import open_instance
+from solarlake.warehouse.store.home import Home
 from support.builders import STATIONS, daily_table, varied
 from support.lake import Lake
+from support.stand_ins import server
 
 #: Appends what it is told to a file, and then fails.
 NOTIFY = json.dumps([sys.executable, "-c", "import sys; open('told', 'a').write(sys.stdin.read()); sys.exit(7)"])
@@ -118,3 +122,30 @@ def test_a_file_dropped_into_a_running_service_reaches_sql_and_the_dashboard(tmp
         assert "settle_seconds" in failed["error"]
     sizes = [(lake.home / f"dagster/service.{end}").stat().st_size for end in ("log", "old.log")]
     assert [size > 10**7 for size in sizes] == [False, True]
+
+
+def test_the_schedule_fires_by_itself_and_a_sensor_that_is_off_starts_nothing(tmp_path, monkeypatch):
+    lake = Lake(tmp_path)
+    start = date.today() - timedelta(days=30)
+    fetch = f'[[fetch]]\nsource = "nasa-power"\nstations = ["mad", "nowhere"]\nstart = {start}'
+    lake.configure(f'settle_seconds = 0\n[[station]]\nid = "mad"\nlatitude = 40.4\nlongitude = -3.5\n{fetch}')
+    with server.serving() as providers, open_instance(Home(lake.home)) as instance:
+        providers.clock.seconds = time.time()
+        for name, value in providers.environment.items():
+            monkeypatch.setenv(name, value)
+        with serving(lake):
+            until(lambda: len(instance.all_instigator_state()) == 2)
+
+        # The service is now made to have been down for a day, so that the schedule is overdue when it comes back.
+        states, yesterday = (
+            {each.instigator_name: each for each in instance.all_instigator_state()},
+            time.time() - 86400,
+        )
+        since = states["daily"].instigator_data._replace(start_timestamp=yesterday, last_iteration_timestamp=yesterday)
+        instance.update_instigator_state(states["daily"].with_data(since))
+        instance.update_instigator_state(states["inbox"].with_status(type(states["inbox"].status).STOPPED))
+        with serving(lake) as service:
+            assert "1 published" in service.line_with("Z schedule: ")
+            assert "position" in service.line_with("nowhere")
+    assert not [line for line in service.lines if "Z inbox: " in line]
+    assert lake.value("SELECT count(*) FROM daily WHERE source = 'nasa-power'") in (25, 26, 27)  # five days late

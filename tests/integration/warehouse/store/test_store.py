@@ -11,6 +11,7 @@ import duckdb
 import pytest
 
 import solarlake
+from solarlake.warehouse.derive import engine
 from solarlake.warehouse.store import catalogue
 from solarlake.warehouse.store.home import Home
 from solarlake.warehouse.store.store import writing
@@ -108,6 +109,22 @@ def test_only_the_touched_station_is_derived_again(lake, monkeypatch):
     after = json.loads((lake.home / "store/manifest.json").read_text())["tables"]
     for name in ("_raw", "_values", "daily"):
         assert after[name]["parts"][:-1] == before[name]["parts"]
+
+
+def test_a_table_whose_inputs_came_out_as_before_is_not_made_again(demo, tmp_path, monkeypatch):
+    lake, built = demo.copy_to(tmp_path), []
+    monkeypatch.setattr(engine, "_build", lambda *call, real=engine._build: built.append(call[0].name) or real(*call))
+    lake.run(lake.write("month.csv", daily_table(varied(30), station="study:madrid")))
+    assert {"daily", "monthly", "site_daily"} <= set(built)
+    assert not {"map_grid", "best_tilt", "dni_profile"} & set(built)  # one month gives no new annual figure
+
+    incremental = lake.tables()
+    with writing(Home(lake.home)) as store:
+        store.outdate_everything()
+        store.commit()
+    lake.run()
+    assert "map_grid" in built
+    assert lake.tables() == incremental
 
 
 def test_a_moved_home_works_and_large_tables_are_read_from_it(lake, tmp_path, monkeypatch):
