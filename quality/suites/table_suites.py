@@ -134,12 +134,12 @@ def require_passed(store: Store, tables: Sequence[Declaration]) -> None:
             )
     of_gate = [name for source in SOURCES if (name := f"_results_{source}") in store.manifest.tables]
     key = key_of(store.keys(of_gate), [store.manifest.marks[_mark(table)] for table in tables])
-    if not store.is_current(EXPECTATIONS.name, key):
+    upstream = store.keys(table.name for table in tables)
+    if not store.keep(EXPECTATIONS.name, key, upstream):
         rows = [
             (table.name, rule.name, rule.expects, store.table(table.name).rows, 0)
             for table in tables
             for rule in rules(table, store.settings.gate)
         ]
         of_tables = pl.DataFrame(rows, schema=EXPECTATIONS.schema, orient="row")
-        upstream = store.keys(table.name for table in tables)
         store.put(EXPECTATIONS.name, key, pl.concat([*map(store.read, of_gate), of_tables]), upstream)

@@ -76,7 +76,7 @@ def generate(seed: int = SEED) -> SyntheticSite:
     hours, days = len(starts), len(starts) // 24
     times = pl.DataFrame({"start": starts.tz_localize(None).to_numpy()})
 
-    summer = np.cos(2 * np.pi * (starts.dayofyear.to_numpy() - 196) / 365.25)  # 1 in mid-July, −1 in mid-January
+    summer = np.cos(2 * np.pi * (starts.day_of_year.to_numpy() - 196) / 365.25)  # 1 in mid-July, −1 in mid-January
     fronts_and_spells = np.repeat(_wander(rng, days, 1.5) + 0.3 * _wander(rng, days, 150), 24)
     cloud = fronts_and_spells + 0.6 * _wander(rng, hours, 2) - 0.45 * summer - 0.45
     seen_cloud = cloud + _SATELLITE_CLOUD_BIAS + _SATELLITE_CLOUD_NOISE * _wander(rng, hours, 2)

@@ -6,17 +6,16 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import httpx
 import psutil
 import pytest
+from dagster import DagsterInstance
 
 import solarlake
-from solarlake.running.instance import open_instance
-from solarlake.warehouse.store.home import Home
 from support.builders import STATIONS, daily_table, varied
 from support.lake import Lake
 from support.stand_ins import server
@@ -129,11 +128,13 @@ def test_the_schedule_fires_by_itself_and_a_sensor_that_is_off_starts_nothing(tm
     start = date.today() - timedelta(days=30)
     fetch = f'[[fetch]]\nsource = "nasa-power"\nstations = ["mad", "nowhere"]\nstart = {start}'
     lake.configure(f'settle_seconds = 0\n[[station]]\nid = "mad"\nlatitude = 40.4\nlongitude = -3.5\n{fetch}')
-    with server.serving() as providers, open_instance(Home(lake.home)) as instance:
+    with server.serving() as providers, ExitStack() as stack:
         providers.clock.seconds = time.time()
         for name, value in providers.environment.items():
             monkeypatch.setenv(name, value)
-        with serving(lake):
+        with serving(lake) as service:
+            service.address("Dagster")
+            instance = stack.enter_context(DagsterInstance.from_config(str(lake.home / "dagster")))
             until(lambda: len(instance.all_instigator_state()) == 2)
 
         # The service is now made to have been down for a day, so that the schedule is overdue when it comes back.

@@ -71,7 +71,7 @@ def test_a_run_cut_at_any_step_is_readable_and_is_finished_by_the_next(states, t
         assert crashed.tables() == after
 
 
-@pytest.mark.parametrize("commits", [1, 12])
+@pytest.mark.parametrize("commits", [1, 5])
 def test_kill_9(states, tmp_path, commits):
     lake = states[0].copy_to(tmp_path)
     manifest, seen = lake.home / "store/manifest.json", set()

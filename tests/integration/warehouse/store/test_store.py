@@ -118,6 +118,8 @@ def test_a_table_whose_inputs_came_out_as_before_is_not_made_again(demo, tmp_pat
     assert {"daily", "monthly", "site_daily"} <= set(built)
     assert not {"map_grid", "best_tilt", "dni_profile"} & set(built)  # one month gives no new annual figure
 
+    lake.run(lake.write("stations.csv", STATIONS))  # these have no data, so no table gets a row
+
     incremental = lake.tables()
     with writing(Home(lake.home)) as store:
         store.outdate_everything()

@@ -35,7 +35,7 @@ def test_rows_that_come_out_as_before_in_any_order_stay_where_they_are(store):
     [
         ROWS.with_columns(ghi=pl.Series([None, 2.0, 4.0])),  # the same values, in other rows
         ROWS.with_columns(pl.col("ghi").fill_null(0)),
-        ROWS.with_columns(pl.col("ghi") * (1 + 2e-16)),
+        ROWS.with_columns(ghi=pl.Series([2 + 5e-16, None, 4])),
         ROWS.with_columns(kd=pl.Series([[], [0.1], [1.0]])),
         ROWS[1:],
         ROWS[2:],
