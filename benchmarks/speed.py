@@ -16,14 +16,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from contextlib import suppress
-from itertools import product
 from pathlib import Path
 from statistics import median
 
 import duckdb
-import numpy as np
 import polars as pl
 import psutil
 
@@ -75,28 +72,19 @@ def fresh_run(label, files, *options):
 
 
 def minutes(folder, count=40):
-    """A tenth of the files gives the cost of each added station-year.
-
-    A shared machine's speed wanders, so the programs take turns, and the medians are compared.
-    """
+    """A shared machine's speed wanders, so the programs take turns, and the medians are compared."""
     files, script = minute_files(folder, count), [sys.executable, Path(__file__).with_name("baseline.py")]
-    sizes, times = (count // 10, count), defaultdict(list)
-    for _, name, size in product(range(ROUNDS), ("nrel_numpy", "solarlake", "ephemeris"), sizes):
-        if name == "solarlake":
-            seconds = fresh_run(f"until monthly, {size} station-years", files[: size + 1], "--until", "monthly")
-        else:
-            seconds = timed(f"pandas and pvlib ({name}), {size} station-years", *script, name, *files[: size + 1])
-        times[name, size].append(seconds)
-    figures = {}
-    for name in ("solarlake", "nrel_numpy", "ephemeris"):
-        small, large = (median(times[name, size]) for size in sizes)
-        figures[name] = np.array([large, (large - small) / (sizes[1] - sizes[0])])
-        ratios = figures[name] / figures["solarlake"]
-        print(
-            f"{name}: {small:.1f} s and {large:.1f} s ({ratios[0]:.1f} times ours); "
-            f"{figures[name][1]:.3f} s for each added station-year ({ratios[1]:.1f} times ours)"
+    pairs = [
+        (
+            timed("ephemeris script", *script, "ephemeris", *files),
+            fresh_run("until monthly", files, "--until", "monthly"),
         )
-    fresh_run(f"whole run, {count} station-years", files)
+        for _ in range(ROUNDS)
+    ]
+    theirs, ours = map(median, zip(*pairs, strict=True))
+    print(f"Until monthly: {ours:.1f} s, {theirs / ours:.2f} times as fast as the script's {theirs:.1f} s")
+    timed("SPA script", *script, "nrel_numpy", *files)
+    fresh_run("whole run", files)
 
 
 def tenfold(folder, count=400):
