@@ -6,8 +6,8 @@ from solarlake.quality.suites import validator
 from solarlake.warehouse import isolation
 from solarlake.warehouse.store.home import Home
 
-#: What tables and pages import only when they have rows to work on.
-_LATE_IMPORTS = ("pandas", "pvlib", "pyarrow.parquet")
+#: What Dagster, tables and pages import only once they have work to do.
+_LATE_IMPORTS = ("alembic.command", "pvlib", "pyarrow.parquet", "scipy.ndimage", "scipy.spatial")
 
 
 def warm_up(home: Home) -> None:
