@@ -14,7 +14,7 @@ from solarlake.warehouse.settings import LARGEST_YEARLY_AOD
 from solarlake.warehouse.solar import classic, recommended
 from solarlake.warehouse.solar.correlations import correlations_for
 
-#: Each method's own error against measured DNI, in per cent. See docs/figures.md.
+#: Each method's own error in Spain, which is all that the maps cover, in per cent. See docs/figures.md.
 _METHOD_PCT = {"recommended": 5.0, "classic": 10.3, "reported": 0.0}
 #: What the interval of `estimate_dni` supposes of the values that it is given.
 _ASSUMED_SENSOR, _ASSUMED_YEARS = "B", 5.0

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import ExitStack, closing
 
+from solarlake.study import synthetic_site
 from solarlake.warehouse import workers
 from support import altered_reading
 from support.builders import STATIONS, clear_sky, interval_table, siar_export, varied
@@ -38,8 +39,11 @@ def test_a_dask_cluster_gives_the_local_tables_though_a_worker_is_killed(lake, n
     lake.write("sky.csv", interval_table(clear_sky("2021-06-01", 31)))
     for year in range(2010, 2022):
         lake.write(f"{year}.csv", siar_export(varied(60, 20), f"{year}-06-01"))
+    synthetic_site.generate().write(lake.files)
     local = new_lake()
     local.run(lake.files)
+    for table in ("findings", "sensor_levels", "adaptation_scores", "site_hourly", "long_term"):
+        assert local.value(f"SELECT count(*) FROM {table}") > 0
 
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
