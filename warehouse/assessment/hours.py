@@ -104,13 +104,10 @@ def _hours_of_datasets(inputs: Inputs, stations: list[str] | None, is_ground: bo
             .filter(pl.col("end") - pl.col("start") <= longest, stream=stream["stream"])
             .select("start", "end", *sound)
             .filter(pl.any_horizontal(pl.col(COMPONENTS).is_not_null()))
-            .collect()
-            .sort("start")
         )
-        if intervals.height:
-            hours = on_whole_hours(intervals, stream["latitude"], stream["longitude"], least_share, not is_ground)
-            if hours.height:
-                yield hours.with_columns(pl.lit(stream[name], pl.String).alias(name) for name in DATASET)
+        hours = on_whole_hours(intervals, stream["latitude"], stream["longitude"], least_share, not is_ground)
+        if hours.height:
+            yield hours.with_columns(pl.lit(stream[name], pl.String).alias(name) for name in DATASET)
 
 
 def _possible(hours: pl.DataFrame) -> pl.DataFrame:

@@ -1,7 +1,9 @@
 """Put intervals of any length and phase onto whole UTC hours, keeping their energy."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Self
 
 import numpy as np
@@ -14,7 +16,7 @@ from solarlake.warehouse.solar import sun
 HOUR_S = 3600
 #: The middles of an hour's five-minute steps, as hour angles from its own middle.
 _WITHIN_HOUR = np.radians(15) * (np.arange(12) - 5.5) / 12
-#: Intervals are cut this many at a time, which bounds the memory.
+#: Intervals are read and cut this many at a time, which bounds the memory.
 _SLICE_ROWS = 250_000
 
 
@@ -71,7 +73,11 @@ def zone_hours(longitude: float) -> int:
 
 
 def on_whole_hours(
-    intervals: pl.DataFrame, latitude: float, longitude: float, least_share: float, keep_twilight: bool = False
+    intervals: pl.DataFrame | pl.LazyFrame,
+    latitude: float,
+    longitude: float,
+    least_share: float,
+    keep_twilight: bool = False,
 ) -> pl.DataFrame:
     """Return the daylight hours that have any component, with `Grid.frame`'s columns and each `<component>_w_m2`.
 
@@ -82,19 +88,19 @@ def on_whole_hours(
     An hour has a value if intervals cover `least_share` of its sun; the rest is taken to be as clear. With
     `keep_twilight`, light that the source gives to a dark hour goes to the lit hour beside it.
     """
-    start_s, end_s = (intervals[name].dt.epoch("us").to_numpy() / 1e6 for name in ("start", "end"))
-    first_day, last_day = int(start_s.min() // sun.DAY_S) - 1, int(end_s.max() // sun.DAY_S) + 1
+    span = pl.col("start").min().dt.epoch("d") - 1, pl.col("end").max().dt.epoch("d") + 1
+    first_day, last_day = intervals.lazy().select(span).collect(engine="streaming").fill_null(0).row(0)
     grid = Grid.of_days(first_day, last_day, latitude, longitude)
     size, is_lit = len(grid.hour), grid.is_lit
     energy, covered = ({name: np.zeros(size) for name in COMPONENTS} for _ in range(2))
 
-    for begin in range(0, len(intervals), _SLICE_ROWS):
-        rows = slice(begin, begin + _SLICE_ROWS)
-        owner, hour, from_s, to_s = cut_at_hours(start_s[rows], end_s[rows])
+    for rows in _in_slices(intervals.lazy()):
+        start_s, end_s = (rows[name].dt.epoch("us").to_numpy() / 1e6 for name in ("start", "end"))
+        owner, hour, from_s, to_s = cut_at_hours(start_s, end_s)
         at, hours = hour - grid.hour[0], (to_s - from_s) / HOUR_S
         of_pieces = sun.over(from_s, to_s, latitude, longitude)
         for name in COMPONENTS:
-            value = intervals[name][rows].cast(pl.Float64).to_numpy()[owner]
+            value = rows[name].cast(pl.Float64).to_numpy()[owner]
             weight, known = _weight(of_pieces, name) * hours, ~np.isnan(value)
             whole_weight, whole_hours = np.bincount(owner, weight)[owner], np.bincount(owner, hours)[owner]
             share = np.divide(weight, whole_weight, out=hours / whole_hours, where=whole_weight > 0)
@@ -112,6 +118,15 @@ def on_whole_hours(
         columns[f"{name}_w_m2"] = mean
     hourly = grid.frame().hstack(pl.DataFrame(columns, nan_to_null=True))
     return hourly.filter(pl.any_horizontal(pl.col(list(columns)).is_not_null()))
+
+
+def _in_slices(intervals: pl.LazyFrame) -> Iterator[pl.DataFrame]:
+    """The intervals in order of time. Where they are cut depends on the rows alone, so that sums are repeatable."""
+    start = pl.col("start")
+    edges = intervals.select(start).collect(engine="streaming").to_series().sort().gather_every(_SLICE_ROWS).to_list()
+    for first, following in zip_longest(edges, edges[1:]):
+        within = start >= first if following is None else start.is_between(first, following, closed="left")
+        yield intervals.filter(within).collect().sort(start)
 
 
 def _weight(over: sun.Sun, component: str) -> Floats:

@@ -51,7 +51,8 @@ def without(values, where):
 
 
 @pytest.mark.parametrize(("minutes", "phase"), [(60, 30), (60, 41), (30, 15), (15, 0), (180, 0)])
-def test_any_grid_goes_onto_whole_hours_with_its_energy_and_no_light_at_night(minutes, phase):
+def test_any_grid_goes_onto_whole_hours_with_its_energy_and_no_light_at_night(minutes, phase, monkeypatch):
+    monkeypatch.setattr("solarlake.warehouse.assessment.hours_grid._SLICE_ROWS", 11)
     start = FIRST * 86400 + 60 * np.arange(phase, 3 * 1440, minutes)
     toa = sun.over(1.0 * start, start + 60.0 * minutes, *PLACE).toa_w_m2
     ghi = toa * np.random.default_rng(1).uniform(0.1, 0.8, len(toa))
@@ -62,6 +63,7 @@ def test_any_grid_goes_onto_whole_hours_with_its_energy_and_no_light_at_night(mi
     assert by_day.to_numpy() == pytest.approx(np.bincount(start // 86400 - FIRST, ghi * minutes / 60))
     assert found["dhi_w_m2"].to_numpy() == pytest.approx(0.3 * found["toa_w_m2"].to_numpy(), abs=0.3)
     assert found["toa_w_m2"].min() > 0
+    assert on_whole_hours(intervals.clear(), *PLACE, 0.9).equals(found.clear())
 
 
 def test_the_third_component_comes_by_closure():
