@@ -64,7 +64,7 @@ def dni(
     for estimate in estimates.values():
         _print_year(estimate)
     if first.method == "classic":
-        print("This method runs about 9 % high in Spain. For a project, use --method recommended.", file=sys.stderr)
+        print("Classic runs about 9 % high in Spain. For a project, use --method recommended.", file=sys.stderr)
     if lon is None and aod is None:
         print("Without --lon or --aod, recommended cannot see dust, so its interval is wide.", file=sys.stderr)
 
