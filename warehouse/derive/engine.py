@@ -29,7 +29,7 @@ Scope = Literal["per_station", "across_stations"]
 Related = Callable[[Store], Mapping[str, list[str]]]
 
 #: Stations are derived in groups of about this many input rows, which bounds the memory.
-GROUP_ROWS = 500_000
+GROUP_ROWS = 300_000
 
 
 @dataclass(frozen=True)
