@@ -7,8 +7,18 @@
 -- date (key)
 -- dni_parked, dhi_parked (BOOLEAN): Whether that day's direct, or diffuse, is left out. At least one is true.
 
+-- Most stations have no such flag. Finding the few that do comes first, so that the others' values are never joined.
+WITH suspects AS MATERIALIZED (
+    FROM _streams
+    SEMI JOIN (
+        SELECT DISTINCT station_id FROM _values
+        WHERE dni_failed & flags('tracker_off') > 0 OR dhi_failed & flags('tracker_off') > 0
+    ) USING (station_id)
+    WHERE is_ground(source) AND kind = 'dated' AND step IN ('interval', 'day') AND mounting IS NULL
+),
+
 -- A sign is true where a value shows the tracker parked, false where it shows it working, and otherwise null.
-WITH signs AS (
+signs AS (
     SELECT
         station_id, source, product, date, v.start,
         epoch_us(v."end" - v.start) / 3.6e9 AS hours,
@@ -21,12 +31,7 @@ WITH signs AS (
             WHEN (ghi_failed | dhi_failed) & ~flags('closure') = 0 AND ghi >= 50 AND dhi < 0.8 * ghi THEN false
         END AS dhi_sign
     FROM _values AS v
-    JOIN _streams USING (station_id, stream)
-    WHERE is_ground(source) AND kind = 'dated' AND step IN ('interval', 'day') AND mounting IS NULL
-        AND station_id IN (
-            SELECT station_id FROM _values
-            WHERE dni_failed & flags('tracker_off') > 0 OR dhi_failed & flags('tracker_off') > 0
-        )
+    JOIN suspects USING (station_id, stream)
 ),
 
 -- Brief signs do not count: frost may hide the sun from a working sensor, and the sun drifts past a parked one.
