@@ -49,5 +49,5 @@ SELECT
 FROM of_hours AS h
 JOIN _streams USING (station_id, stream)
 LEFT JOIN _parked_days USING (station_id, source, product, date)
-WHERE toa_w_m2 > 0 AND ghi_w_m2 IS NOT NULL
+WHERE cos_zenith > 0 AND ghi_w_m2 IS NOT NULL
 ORDER BY station_id, source, product, start_utc

@@ -128,3 +128,13 @@ def test_a_complete_day_is_its_plain_sum_where_the_midnight_sun_begins(lake):
     sums = sky[["ghi", "dni"]].round(2).resample("1D").sum() / 6000
     found = lake.query("SELECT ghi_kwh_m2, dni_kwh_m2 FROM daily ORDER BY date")
     assert found.to_numpy() == pytest.approx(sums.to_numpy(), rel=1e-9)
+
+
+def test_an_hour_that_the_sun_only_grazes_is_night(lake):
+    """Here the sun sets a fraction of a second after 17:00, so that hour's clearness would be infinite."""
+    place = (38.125, -4.0)
+    sky = clear_sky("2013-11-14", 1, minutes=1, place=place) + 0.1
+    stations = lake.write("stations.csv", "station,latitude,longitude\nmad,{},{}\n".format(*place))
+    lake.run(stations, lake.write("sky.csv", interval_table(sky)))
+    assert lake.value("SELECT max(hour(start_utc)) FROM hourly") == 16
+    assert lake.value("SELECT count(*) - count(dni_w_m2) FROM modelled_hourly") == 0
