@@ -88,6 +88,7 @@ def on_whole_hours(
     An hour has a value if intervals cover `least_share` of its sun; the rest is taken to be as clear. With
     `keep_twilight`, light that the source gives to a dark hour goes to the lit hour beside it.
     """
+    # Days from 1970, with one to spare on each side. With no intervals any day will do, as no hour gets a value.
     span = pl.col("start").min().dt.epoch("d") - 1, pl.col("end").max().dt.epoch("d") + 1
     first_day, last_day = intervals.lazy().select(span).collect(engine="streaming").fill_null(0).row(0)
     grid = Grid.of_days(first_day, last_day, latitude, longitude)
